@@ -1,0 +1,1 @@
+"""What an earthquake would do to a city."""

@@ -1,0 +1,1 @@
+"""Every reader and writer: the only place that knows files and CRSs."""

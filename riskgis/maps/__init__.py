@@ -1,0 +1,1 @@
+"""Static maps, the interactive map, plots and the report."""

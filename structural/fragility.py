@@ -1,0 +1,32 @@
+"""Lognormal fragilities: the chance of damage and the expected loss, in closed form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Fragility:
+    """Median demand and dispersion of each damage state, least severe first."""
+
+    medians: Array
+    betas: Array
+
+    def exceedance(self, demand: ArrayLike, dispersion: float = 0.0) -> Array:
+        """The chance of reaching each state, on a new last axis.
+
+        `demand` is a median, and `dispersion` its own lognormal scatter.
+        """
+        log_demand = np.log(np.maximum(demand, 1e-300))[..., None]
+        reached = ndtr((log_demand - np.log(self.medians)) / np.hypot(self.betas, dispersion))
+        # Curves of unequal dispersion cross in their tails, where a state would get a share below 0.
+        return np.minimum.accumulate(reached, axis=-1)
+
+
+def expected_loss(exceedance: Array, costs: ArrayLike) -> Array:
+    """The sum over damage states of chance times cost."""
+    return exceedance @ np.diff(costs, prepend=0.0)
