@@ -1,0 +1,141 @@
+"""Response spectra as input to the rules: one, or one for each cell of a map."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from structural import checks, tables
+from structural.checks import Array
+from structural.errors import InputError
+
+RIGID_PERIOD_S = 0.01
+DEFAULT_DURATION_S = 10.0
+MEAN_PERIOD_BAND_HZ = (0.1, 25.0)
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Spectrum:
+    """Pseudo-spectral acceleration in g. `psa_g` is (periods,) or (cells, periods).
+
+    Periods are kept in rising order. `pga_g` and `mean_period_s` are one number or one for each
+    cell; the mean period is by default the centroid in frequency of PSV. `duration_s` is that of
+    the strong shaking, and `damping` that of the spectrum's oscillators.
+
+    >>> Spectrum([0.1, 1.0], [0.8, 0.2], pga_g=0.3).psa_at([0.0, 0.1, 0.316]).round(2)
+    array([0.3, 0.8, 0.4])
+    """
+
+    periods_s: Array
+    psa_g: Array
+    pga_g: Array
+    damping: float
+    duration_s: float
+
+    def __init__(
+        self,
+        periods_s: ArrayLike,
+        psa_g: ArrayLike,
+        pga_g: ArrayLike,
+        *,
+        damping: float = 0.05,
+        mean_period_s: ArrayLike | None = None,
+        duration_s: float = DEFAULT_DURATION_S,
+    ) -> None:
+        periods = checks.one_row("periods_s", checks.not_negative("periods_s", periods_s))
+        psa = np.atleast_1d(checks.not_negative("psa_g", psa_g))
+        if psa.shape[-1] != len(periods):
+            raise InputError(
+                f"psa_g has shape {psa.shape} for {len(periods)} periods. "
+                "Give it as (periods,) or (cells, periods)."
+            )
+        pga = _by_cell("pga_g", checks.not_negative("pga_g", pga_g), psa)
+        if np.any(np.diff(periods) <= 0):
+            periods, psa = _in_order(periods, psa)
+        if periods[0] == 0:
+            same = np.isclose(psa[..., 0], pga, rtol=0.01, atol=0)
+            checks.require("psa_g at 0 s", psa[..., 0], same, "equal to pga_g", item="cell")
+        moving = (pga > 0) | ~psa.any(axis=-1)
+        checks.require("pga_g", pga, moving, "positive where psa_g is", item="cell")
+        vars(self).update(
+            periods_s=periods,
+            psa_g=psa,
+            pga_g=pga[()],
+            damping=checks.single("damping", checks.damping_ratios(damping, undamped=True)),
+            duration_s=checks.single("duration_s", checks.positive("duration_s", duration_s)),
+        )
+        if mean_period_s is not None:
+            given = checks.positive("mean_period_s", mean_period_s)
+            vars(self)["mean_period_s"] = _by_cell("mean_period_s", given, psa)[()]
+
+    def __repr__(self) -> str:
+        span = f"{self.periods_s[0]:g} to {self.periods_s[-1]:g} s"
+        return f"<{type(self).__name__}: shape {self.psa_g.shape}, {span}>"
+
+    def psa_at(self, periods_s: ArrayLike, *, extend: bool = False) -> Array:
+        """(..., periods): log-log interpolation, which reaches PGA at 0.01 s.
+
+        A period beyond the last is an error, unless `extend` lets the spectrum fall as 1/T up to
+        4 s and as 1/T^2 after.
+        """
+        periods = checks.not_negative("periods_s", periods_s)
+        wanted = periods.ravel()
+        last = self.periods_s[-1]
+        if not extend and np.any(wanted > last * (1 + 1e-9)):
+            raise InputError(
+                f"The spectrum ends at {last:g} s, and does not reach {wanted.max():.4g} s. "
+                "Add ordinates up to that period."
+            )
+        knots, log_values = self._log_knots
+        logs = np.log(np.maximum(wanted, 1e-300))
+        psa = log_values @ interpolation_weights(logs, knots).T
+        corner = max(np.log(tables.constants("spectrum")["displacement_corner_s"]), knots[-1])
+        psa -= np.maximum(logs - knots[-1], 0) + np.maximum(logs - corner, 0)
+        np.exp(psa, out=psa)
+        psa *= (self.pga_g > 0)[..., None]
+        return psa.reshape(psa.shape[:-1] + periods.shape)
+
+    @cached_property
+    def _log_knots(self) -> tuple[Array, Array]:
+        own = self.periods_s > 0
+        periods = self.periods_s[own]
+        # A spectrum keeps its own ordinates at 0.01 s and below, and steps to PGA under them.
+        rigid = min(RIGID_PERIOD_S, periods.min(initial=np.inf) * (1 - 1e-12))
+        values = np.concatenate([self.pga_g[..., None], self.psa_g[..., int(not own[0]) :]], -1)
+        return np.log([rigid, *periods]), np.log(np.maximum(values, 1e-150, out=values), out=values)
+
+    @cached_property
+    def mean_period_s(self) -> Array:
+        """Tc = int PSV df / int f PSV df over 0.1 to 25 Hz, standing in for the Fourier centroid."""
+        frequencies = np.geomspace(*MEAN_PERIOD_BAND_HZ, 80)
+        weights = np.ones(len(frequencies))
+        weights[[0, -1]] = 0.5
+        psa = self.psa_at(1 / frequencies, extend=True)  # PSV df is PSA d(ln f), but for a constant
+        return (psa @ weights + 1e-300) / (psa @ (weights * frequencies) + 1e-300)
+
+
+def interpolation_weights(points: Array, knots: Array) -> Array:
+    """(points, knots): the matrix of straight-line interpolation, held level beyond the ends."""
+    place = np.interp(points, knots, np.arange(len(knots)))
+    return np.maximum(1 - np.abs(place[:, None] - np.arange(len(knots))), 0)
+
+
+def _by_cell(name: str, values: Array, psa: Array) -> Array:
+    if values.shape not in ((), psa.shape[:-1]):
+        raise InputError(
+            f"{name} has shape {values.shape}, and psa_g has shape {psa.shape}. "
+            "Give one number, or one for each row of psa_g."
+        )
+    return np.broadcast_to(values, psa.shape[:-1])
+
+
+def _in_order(periods: Array, psa: Array) -> tuple[Array, Array]:
+    unique, first, source = np.unique(periods, return_index=True, return_inverse=True)
+    differs = (psa != psa[..., first[source]]).reshape(-1, len(periods)).any(axis=0)
+    if differs.any():
+        raise InputError(
+            f"periods_s has {periods[differs][0]:g} s twice, with different ordinates. "
+            "Give each period once."
+        )
+    return checks.numbers("periods_s", unique), checks.numbers("psa_g", psa[..., first])
