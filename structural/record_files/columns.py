@@ -1,0 +1,167 @@
+"""Plain columns of numbers, with or without a time column and a row of names."""
+
+import csv
+import re
+
+import numpy as np
+
+from structural.errors import InputError
+from structural.record_files.channel import Array, Channel, Line, number_at, to_number
+from structural.record_files.units import quantity_of
+
+_TIME = re.compile(r"(t|time|secs?|seconds)(?![a-z])", re.I)
+_VERTICAL = re.compile(r"(?<![a-z])(up|u-?d|vertical)(?![a-z])", re.I)
+_COMMENT = ("#", "%", "!", "//")
+_LONGEST_STEP_S = 0.5
+
+
+def read_columns(lines: list[Line]) -> list[Channel]:
+    """Every column but time is a channel, numbered from 1."""
+    filled = [(number, line) for number, line in lines if line.strip(',;|"\t ')]
+    content = [line for line in filled if not line[1].lstrip().startswith(_COMMENT)]
+    separator = _separator([line for _, line in content[len(content) // 2 :]])
+    rows = [(number, _fields(line, separator)) for number, line in content]
+    start = next((index for index, (_, fields) in enumerate(rows) if _is_data(fields)), None)
+    if start is None:
+        raise InputError(
+            "holds no record that can be read. Give a PEER AT2, CSMIP V2, COSMOS, ESM or K-NET "
+            "file, or plain columns of numbers."
+        )
+    rows = rows[start:]
+    line_numbers, count = [number for number, _ in rows], len(rows[0][1])
+    for number, fields in rows:
+        if len(fields) != count:
+            raise InputError(
+                f"line {number} has {len(fields)} values, but line {line_numbers[0]} has {count}. "
+                "Give each instant a line of its own, and start any other line with #."
+            )
+    table = np.array([[number_at(_point(x), number) for x in fields] for number, fields in rows])
+    above = [line for number, line in filled if number < line_numbers[0]]
+    names = _names(above, separator, count)
+    time = _time_column(table, names)
+    dt_s = start_s = None
+    if time is not None:
+        times = table[:, time] / (1000 if _units_in(names[time]).lower() == "ms" else 1)
+        dt_s, start_s = _time_step(times, line_numbers), float(times[0])
+    channels = []
+    for number, column in enumerate([c for c in range(count) if c != time], start=1):
+        name, units = names[column], _units_in(names[column])
+        quantity = quantity_of(units)
+        channel = Channel(
+            table[:, column],
+            dt_s=dt_s,
+            units=units if quantity else None,
+            number=number,
+            label=name,
+            quantity=quantity,
+            vertical=bool(_VERTICAL.search(name)),
+            start_s=start_s if dt_s else None,
+        )
+        channels.append(channel)
+    return channels
+
+
+def _separator(sample: list[str]) -> str | None:
+    """The character between columns, or None for spaces."""
+    for mark in ";|\t":
+        if 2 * sum(mark in line.strip() for line in sample) > len(sample):
+            padded_commas = mark == "\t" and any(",\t" in line for line in sample)
+            return "," if padded_commas else mark
+    if 2 * sum("," in line for line in sample) <= len(sample):
+        return None
+    if any(re.search(r'[."]|,[\s+-]', line) for line in sample):
+        return ","
+    if any(" " in line.strip() for line in sample):
+        return None
+    if all(line.count(",") <= 1 for line in sample):
+        raise InputError(
+            f'"{sample[0].strip()}" could be two columns or one number with a decimal comma. '
+            "Save the file with decimal points."
+        )
+    return ","
+
+
+def _fields(line: str, separator: str | None) -> list[str]:
+    if separator is None:
+        return [field.strip('"') for field in line.split()]
+    if '"' in line:
+        return [
+            field.strip()
+            for field in next(
+                csv.reader(
+                    [line.strip(f"{separator} ")], delimiter=separator, skipinitialspace=True
+                )
+            )
+        ]
+    return [field.strip() for field in line.strip(f"{separator} ").split(separator)]
+
+
+def _point(field: str) -> str:
+    return field if "." in field else field.replace(",", ".")
+
+
+def _is_data(fields: list[str]) -> bool:
+    """Numbers only; or a damaged first row, which must not pass for a title and be dropped."""
+    numbers = [to_number(_point(field)) is not None for field in fields]
+    gaps = [field.lower() in ("", "nan", "na", "n/a", "inf", "-inf") for field in fields]
+    return all(number or gap for number, gap in zip(numbers, gaps, strict=True))
+
+
+def _names(above: list[str], separator: str | None, count: int) -> list[str]:
+    """The names in the line above the numbers, joined to their units if those have a line."""
+    rows = []
+    for line in above[-2:]:
+        text = line.strip().lstrip("#%!/ ")
+        if separator is None:
+            rows.append(re.findall(r"[^\s(\[]*\s*[(\[][^)\]]*[)\]]|\S+", text))
+        else:
+            rows.append(_fields(text, separator))
+    rows = [[name.strip() for name in row] for row in rows]
+    if not rows or len(rows[-1]) != count:
+        return [""] * count
+    bare = [name.strip("()[]") for name in rows[-1]]
+    if len(rows) == 2 and len(rows[0]) == count and quantity_of(bare[-1]):
+        return [f"{name} ({units})" for name, units in zip(rows[0], bare, strict=True)]
+    return rows[-1]
+
+
+def _units_in(name: str) -> str:
+    """The units in "north (cm/s2)", "north [g]" or "north_m_s2"."""
+    match = re.search(r"[(\[]([^()\[\]]+)[)\]]$", name) or re.search(r"_([^_]+(_s2)?)$", name)
+    return match[1].strip() if match else ""
+
+
+def _time_column(table: Array, names: list[str]) -> int | None:
+    if table.shape[1] == 1 or len(table) < 2:
+        return None
+    for column, name in enumerate(names):
+        if _TIME.match(name) and not quantity_of(_units_in(name)):
+            return column
+    # "Mostly", so that a time column with a fault is refused and not taken for a motion.
+    steps = np.diff(table[:, 0])
+    mostly_rising = np.mean(steps >= 0) >= 0.9 and table[-1, 0] > table[0, 0]
+    return 0 if mostly_rising else None
+
+
+def _time_step(times: Array, line_numbers: list[int]) -> float | None:
+    """The even step, allowing for the rounding of printed times. None for a count of samples."""
+    steps = np.diff(times)
+    if np.all(steps == 1):
+        return None
+    step = (times[-1] - times[0]) / len(steps)
+    places = next((k for k in range(9) if np.allclose(times, times.round(k), 0, 1e-11)), 9)
+    slack = 0.01 * abs(step) + (10.0**-places if 10.0**-places < step / 3 else 0)
+    if step <= 0 or np.abs(times - times[0] - step * np.arange(len(times))).max() > slack:
+        usual = np.median(steps)
+        worst = int(np.abs(steps - usual).argmax())
+        raise InputError(
+            f"line {line_numbers[worst + 1]}: uneven time steps. Time goes from {times[worst]:g} "
+            f"to {times[worst + 1]:g} s, where the usual step is {usual:g} s. Resample the record "
+            "at one step, or print its times with more digits."
+        )
+    if step > _LONGEST_STEP_S:
+        raise InputError(
+            f"its time step would be {step:g} s, too long for an earthquake record. Give time in "
+            'seconds, or head the column "time (ms)".'
+        )
+    return float(f"{step:.6g}")
