@@ -2,6 +2,7 @@
 
 import csv
 import re
+import statistics
 
 import numpy as np
 
@@ -21,30 +22,32 @@ def read_columns(lines: list[Line]) -> list[Channel]:
     content = [line for line in filled if not line[1].lstrip().startswith(_COMMENT)]
     separator = _separator([line for _, line in content[len(content) // 2 :]])
     rows = [(number, _fields(line, separator)) for number, line in content]
-    start = next((index for index, (_, fields) in enumerate(rows) if _is_data(fields)), None)
+    count = statistics.mode(len(fields) for _, fields in reversed(rows)) if rows else 0
+    start = next((index for index, row in enumerate(rows) if _is_data(row[1], count)), None)
     if start is None:
         raise InputError(
             "holds no record that can be read. Give a PEER AT2, CSMIP V2, COSMOS, ESM or K-NET "
             "file, or plain columns of numbers."
         )
     rows = rows[start:]
-    line_numbers, count = [number for number, _ in rows], len(rows[0][1])
+    line_numbers = [number for number, _ in rows]
     for number, fields in rows:
         if len(fields) != count:
             raise InputError(
-                f"line {number} has {len(fields)} values, but line {line_numbers[0]} has {count}. "
-                "Give each instant a line of its own, and start any other line with #."
+                f"line {number} has {len(fields)} values, where others have {count}. Give each "
+                "instant a full line of its own, and start any other line with #."
             )
-    table = np.array([[number_at(_point(x), number) for x in fields] for number, fields in rows])
-    above = [line for number, line in filled if number < line_numbers[0]]
-    names = _names(above, separator, count)
+    used = [column for column in range(count) if any(fields[column] for _, fields in rows)]
+    table = np.array([[number_at(_point(row[c]), number) for c in used] for number, row in rows])
+    headings = _names([line for number, line in filled if number < rows[0][0]], separator, count)
+    names = [headings[column] for column in used]
     time = _time_column(table, names)
     dt_s = start_s = None
     if time is not None:
         times = table[:, time] / (1000 if _units_in(names[time]).lower() == "ms" else 1)
         dt_s, start_s = _time_step(times, line_numbers), float(times[0])
     channels = []
-    for number, column in enumerate([c for c in range(count) if c != time], start=1):
+    for number, column in enumerate([c for c in range(len(used)) if c != time], start=1):
         name, units = names[column], _units_in(names[column])
         quantity = quantity_of(units)
         channel = Channel(
@@ -82,36 +85,33 @@ def _separator(sample: list[str]) -> str | None:
 
 
 def _fields(line: str, separator: str | None) -> list[str]:
-    if separator is None:
-        return [field.strip('"') for field in line.split()]
-    if '"' in line:
-        return [
-            field.strip()
-            for field in next(
-                csv.reader(
-                    [line.strip(f"{separator} ")], delimiter=separator, skipinitialspace=True
-                )
-            )
-        ]
-    return [field.strip() for field in line.strip(f"{separator} ").split(separator)]
+    if separator is None or len(line) > csv.field_size_limit():
+        return [field.strip('"') for field in line.split(separator)]
+    bare = line.rstrip(f"{separator} ")
+    fields = next(csv.reader([bare], delimiter=separator, skipinitialspace=True), [])
+    return [field.strip() for field in fields]
 
 
 def _point(field: str) -> str:
     return field if "." in field else field.replace(",", ".")
 
 
-def _is_data(fields: list[str]) -> bool:
+def _is_data(fields: list[str], count: int) -> bool:
     """Numbers only; or a damaged first row, which must not pass for a title and be dropped."""
-    numbers = [to_number(_point(field)) is not None for field in fields]
-    gaps = [field.lower() in ("", "nan", "na", "n/a", "inf", "-inf") for field in fields]
-    return all(number or gap for number, gap in zip(numbers, gaps, strict=True))
+    numbers = [field for field in fields if to_number(_point(field)) is not None]
+    gaps = [field for field in fields if field.lower() in ("", "nan", "na", "n/a", "inf", "-inf")]
+    return len(numbers) + len(gaps) == len(fields) or (
+        len(fields) == count
+        and fields[0] in numbers
+        and any("." in _point(field) for field in numbers)
+    )
 
 
 def _names(above: list[str], separator: str | None, count: int) -> list[str]:
     """The names in the line above the numbers, joined to their units if those have a line."""
     rows = []
     for line in above[-2:]:
-        text = line.strip().lstrip("#%!/ ")
+        text = line.lstrip("#%!/ ")
         if separator is None:
             rows.append(re.findall(r"[^\s(\[]*\s*[(\[][^)\]]*[)\]]|\S+", text))
         else:

@@ -64,5 +64,5 @@ def test_csmip_displacement():
 
 @pytest.mark.parametrize("name", ["p695_farfield.csv", "p695_farfield.npz"])
 def test_an_index_and_an_archive_of_arrays_are_not_records(name):
-    with pytest.raises(InputError, match="plain columns"):
+    with pytest.raises(InputError, match="not a text file|holds no record"):
         read_record(outside(f"records/{name}"), units="g", dt_s=0.01)
