@@ -1,0 +1,96 @@
+"""Bytes to text, however the file was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from riskgis.io import limits
+from structural.errors import InputError
+
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+
+
+def read_text(
+    path: str | Path, encoding: str | None = None, *, limit: int = limits.TEXT_BYTES
+) -> tuple[str, list[str]]:
+    """A file's text, with plain line ends, and a note if its encoding had to be guessed."""
+    path = Path(path)
+    return decode(limits.read_bytes(path, limit), path.name, encoding)
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
+    """As `read_text`, for bytes."""
+    codec, notes = find_encoding(data, name, encoding)
+    try:
+        text = data.decode(codec).lstrip("\ufeff")
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{name}, line {line}: this is not {codec} text. Save the file as UTF-8, or set "
+            "files.encoding to the encoding that it has."
+        ) from None
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{name} is not a text file. Check that it is the right file.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\0\x1a"), notes
+
+
+def find_encoding(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The codec for `data`. Unicode shows itself, so `encoding` speaks only for other files."""
+    if encoding is not None:
+        try:
+            b"a".decode(encoding, "ignore")
+        except LookupError:
+            raise InputError(
+                f'files.encoding = "{encoding}" is not an encoding. Use a name such as "utf-8" '
+                'or "cp1252".'
+            ) from None
+    for mark, codec in _MARKS.items():
+        if data.startswith(mark):
+            return codec, []
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > max(len(data[:2000]) / 10, 10 * min(even, odd)):
+        return ("utf-16-be" if even > odd else "utf-16-le"), []
+    if data.isascii() or b"\0" in data[:2000]:
+        return "utf-8", []
+    loose = data.decode("utf-8", "replace")
+    bad = loose.count("\ufffd") - data.count("\ufffd".encode())
+    if bad == 0:
+        return "utf-8", []
+    if encoding is not None:
+        return encoding, []
+    if len(loose) - len(loose.encode("ascii", "ignore")) > 4 * bad:
+        return "utf-8", []  # Damaged UTF-8, which no code page would mend.
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()]
+    codec = _guess_code_page(sample, words)
+    example = max(words[:20], key=len).decode(codec, "replace")[:40]
+    return codec, [
+        f'{name} is not UTF-8, and was read as {codec}, which gives "{example}". If that is '
+        "wrong, set files.encoding or save the file as UTF-8."
+    ]
+
+
+def _guess_code_page(sample: bytes, words: list[bytes]) -> str:
+    # A detector has little to go on in a few accented names, so the commonest page gets the
+    # benefit of the doubt: it stands if it gives mostly plain letters, and no signs inside words.
+    western = [word.decode("cp1252", "replace") for word in words]
+    runs = sum(bool(re.search(r"[^\0-\x7f]{3}", word)) for word in western)
+    inside = "".join(word[1:-1] for word in western if len(word) > 3)
+    signs = any(unicodedata.category(c)[0] in "SN" for c in inside)
+    if runs <= len(words) / 10 and not signs and "\ufffd" not in "".join(western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best() or from_bytes(sample).best()
+    return best.encoding if best else "cp1252"
