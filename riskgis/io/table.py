@@ -230,7 +230,9 @@ def read_table(
             f"{label} is an old or password-protected Excel file. Save it as .xlsx or CSV."
         )
     elif path.suffix.lower() == ".dbf":
-        grid = table_formats.dbf_grid(path, encoding)
+        from riskgis.io.gdal_vector import read_dbf
+
+        grid = read_dbf(path, encoding)
     else:
         grid = table_formats.delimited_grid(path, expect, encoding)
     table = Table(path, grid, label=label, decimal=decimal)

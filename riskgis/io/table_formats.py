@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import warnings
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -48,8 +47,10 @@ def _rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
         start, count = end + 1, count + 1
     body = text[start:]
     quoted = '"' in body
-    if quoted:
-        body = re.sub(rf'" +(?=[{re.escape(delimiter)}\n]|$)(?<=[^"]" )', '"', body)
+    if '" ' in body:  # A stray space after a closing quote.
+        body = re.sub(
+            rf'(?<=[^"{re.escape(delimiter)}\n])" +(?=[{re.escape(delimiter)}\n])', '"', body
+        )
     lines = io.StringIO(body) if quoted else body.removesuffix("\n").split("\n")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=quoted, strict=True)
     done = 0
@@ -71,11 +72,11 @@ def _find_delimiter(sample: str, expect: Sequence[str]) -> str:
     if not present:
         return ","
 
-    def score(delimiter: str) -> tuple[int, bool, float]:
+    def score(delimiter: str) -> tuple[int, int]:
         head = [next(csv.reader([line], delimiter=delimiter), []) for line in lines]
         top, found = find_header(head, expect)
-        widths = Counter(len(row) for row in head[top:] if row)
-        return found, len(head[top]) > 1, widths[len(head[top])] / max(widths.total(), 1)
+        width = len(head[top])
+        return found, sum(len(row) == width for row in head[top:]) if width > 1 else 0
 
     if len(present) == 1 and present[0] in plain.lstrip().partition("\n")[0]:
         return present[0]
@@ -148,9 +149,3 @@ def _choose_sheet(name: str, pages: list[Any], expect: Sequence[str], sheet: Any
             "sheet key, or save it as a file of its own."
         )
     return best[0]
-
-
-def dbf_grid(path: Path, encoding: str | None) -> Grid:
-    from riskgis.io.gdal_vector import read_dbf
-
-    return read_dbf(path, encoding)

@@ -110,9 +110,9 @@ def lay_out(label: str, rows: Iterator[Row], expect: Sequence[str], delimiter: s
     for i in _footnotes(cells, keep, len(named)):
         set_aside(i, "as a footnote")
     for position in sorted(set(range(cells.shape[1])) - set(named)):
-        used = [i for i in np.flatnonzero(keep & (cells[:, position] != ""))[:1000]]
-        used = [i for i in used if as_text(cells[i, position])]
-        if used and delimiter and position > named[-1] and position >= len(names):
+        written = np.flatnonzero(keep & (cells[:, position] != ""))[:1000]
+        used = [i for i in written if as_text(cells[i, position])]
+        if used and delimiter and position >= len(names):
             raise InputError(
                 f"{label}, row {grid.rows[used[0]]}: {_quote(cells[used[0]])} has more cells than "
                 f'the header. Put quotes around a value that holds "{delimiter}", or name the '
