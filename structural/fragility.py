@@ -23,10 +23,13 @@ class Fragility:
         """
         log_demand = np.log(np.maximum(demand, 1e-300))[..., None]
         reached = ndtr((log_demand - np.log(self.medians)) / np.hypot(self.betas, dispersion))
-        # Curves of unequal dispersion cross in their tails, where a state would get a share below 0.
-        return np.minimum.accumulate(reached, axis=-1)
+        # Curves of unequal dispersion cross in their tails, where a state's share would be negative.
+        for state in range(1, reached.shape[-1]):
+            np.minimum(reached[..., state], reached[..., state - 1], out=reached[..., state])
+        return reached
 
 
 def expected_loss(exceedance: Array, costs: ArrayLike) -> Array:
     """The sum over damage states of chance times cost."""
-    return exceedance @ np.diff(costs, prepend=0.0)
+    steps = np.diff(costs, prepend=0.0)
+    return (exceedance.reshape(-1, len(steps)) @ steps).reshape(exceedance.shape[:-1])

@@ -1,0 +1,1 @@
+"""Stage 5: casualties, needs and money."""

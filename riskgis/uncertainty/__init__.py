@@ -1,0 +1,1 @@
+"""Stage 6: the range of losses, from sampled shaking."""
