@@ -22,13 +22,17 @@ class Section(BaseModel):
 S = TypeVar("S", bound=Section)
 
 
-def _resolve(value: Any, info: ValidationInfo) -> Path:
+class Typed(str):
+    """Text from a command line or a program. As a path, it is relative to the working folder."""
+
+
+def resolve_file(value: Any, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value).strip():
         raise ValueError("give a file name, in quotes")
     text = str(value).strip()
     if text.startswith(BUILT_IN):
         return shipped_path("data", text.removeprefix(BUILT_IN))
-    folder = (info.context or {}).get("folder", Path.cwd())
+    folder = info.context["folder"] if info.context and not isinstance(value, Typed) else Path.cwd()
     return (folder / Path(text.replace("\\", "/")).expanduser()).resolve()
 
 
@@ -39,7 +43,7 @@ def _not_a_switch(value: Any) -> Any:
 
 
 # A path relative to the file that names it, with either kind of slash.
-File = Annotated[Path, BeforeValidator(_resolve)]
+File = Annotated[Path, BeforeValidator(resolve_file)]
 # Pydantic alone would read `true` as 1.
 Number = Annotated[float, BeforeValidator(_not_a_switch)]
 Count = Annotated[int, BeforeValidator(_not_a_switch)]

@@ -1,0 +1,70 @@
+"""Options and displays that several commands use."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from riskgis.scenario import Scenario
+
+ScenarioArgument = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help="A scenario file, or a built-in name such as mumbai."),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a key, as in earthquake.magnitude=6.5. KEY= removes it.",
+    ),
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
+]
+
+
+def scenario_with(source: str, settings: Sequence[str] | None) -> "Scenario":
+    from riskgis.io.scenario_file import read_scenario
+    from riskgis.io.toml_file import parse_value
+    from structural.errors import InputError
+
+    changes: dict[str, Any] = {}
+    for setting in settings or ():
+        key, equals, text = setting.partition("=")
+        if not (equals and key.strip()):
+            raise InputError(
+                f'--set "{setting}": write KEY=VALUE, as in --set earthquake.magnitude=6.5.'
+            )
+        changes[key.strip()] = parse_value(text) if text.strip() else None
+    return read_scenario(source, changes)
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """Prints users' text as it is, never as markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[str, float], None]]:
+    """A bar on a terminal; elsewhere, a line as each stage starts."""
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TimeElapsedColumn
+
+    screen, stages = console(stderr=True), []
+    columns = SpinnerColumn("line"), "{task.description}", BarColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+
+        def show(stage: str, done: float) -> None:
+            bar.update(task, description=stage, completed=min(done, 0.999))
+            if not screen.is_terminal and stage not in stages:
+                stages.append(stage)
+                screen.print(f"{stage}...")
+
+        yield show

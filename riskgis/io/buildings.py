@@ -1,0 +1,58 @@
+"""The exposure, from whichever source the scenario gives, and its retrofits."""
+
+import numpy as np
+
+from riskgis.arrays import Array
+from riskgis.exposure import Exposure, Retrofit, place, retrofitted
+from riskgis.io.coefficients import Coefficients
+from riskgis.io.land import Land
+from riskgis.io.population import read_census
+from riskgis.io.table import normal_key
+from riskgis.scenario import Scenario
+from structural.errors import InputError, choose, suggest
+
+
+def read_exposure(
+    scenario: Scenario, land: Land, coefficients: Coefficients, notes: list[str]
+) -> Exposure:
+    grid, use = land.grid, coefficients.land_use
+    census = read_census(scenario, land, use, notes)
+    mix = np.broadcast_to(
+        coefficients.mix, (len(grid.districts), len(grid.zones), *coefficients.mix.shape)
+    )
+    return place(grid, census, use, list(coefficients.types), mix, scenario.buildings.total_area_m2)
+
+
+def apply_retrofits(
+    scenario: Scenario, land: Land, coefficients: Coefficients, exposure: Exposure
+) -> tuple[Exposure, Array]:
+    """The exposure after each retrofit in turn, and their cost in each piece."""
+    grid = land.grid
+    districts = {normal_key(name): number for number, name in enumerate(grid.districts)}
+    total = np.zeros(len(grid.cell))
+    for number, keys in enumerate(scenario.retrofit, 1):
+        where = f"retrofit {number}"
+        names = grid.districts if keys.districts is None else keys.districts
+        for name in names:
+            if normal_key(name) not in districts:
+                raise InputError(
+                    f'{where}: unknown district "{name}". {suggest(name, grid.districts)}'
+                )
+        types = {
+            normal_key(name): name
+            for name in (*coefficients.types, *(kind.building_type for kind in exposure.kinds))
+        }
+        old, new = (
+            choose(f"building type, in {where},", normal_key(name), types) if name else None
+            for name in (keys.from_type, keys.to_type)
+        )
+        chosen = [districts[normal_key(name)] for name in names]
+        work = Retrofit(chosen, old, new, keys.anchor_contents, keys.share)
+        exposure, treated_m2 = retrofitted(grid, exposure, work)
+        if keys.share and not treated_m2.any():
+            raise InputError(
+                f"{where} finds no floor area to treat. Check its from_type and districts, or "
+                "remove it."
+            )
+        total += treated_m2 * keys.cost_per_m2
+    return exposure, total

@@ -1,0 +1,115 @@
+"""Shaking from outside: a ShakeMap, or a raster of intensity or PGA."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from riskgis.arrays import Array
+from riskgis.hazard.intensity import Relation
+from riskgis.hazard.shaking import Shaking, given_shaking
+from riskgis.io.crs import WGS84, transform
+from riskgis.io.land import Land
+from riskgis.io.sites import at_cells, cover_gaps
+from riskgis.scenario import earthquake
+from structural.errors import InputError
+
+# Above any PGA yet recorded, so a raster that passes it is in another unit.
+MOST_PGA_G = 5.0
+
+
+def read_given_shaking(
+    keys: earthquake.Shaking, land: Land, relation: Relation, modelled: Shaking | None
+) -> Shaking:
+    """A raster has no spectrum, and takes its shape from `modelled`, if there is a source."""
+    assert keys.given is not None
+    notes: list[str] = []
+    periods_s, values = (
+        _shakemap(keys, land, notes) if keys.shakemap else _raster(keys, land, relation)
+    )
+    gaps = np.isnan(values[:, 0])
+    cover_gaps(
+        land, gaps, keys.given, "shaking.intensity_elsewhere", keys.intensity_elsewhere, notes
+    )
+    if gaps.any():
+        values[gaps, 0] = elsewhere = keys.intensity_elsewhere
+        usual_shape = (values[~gaps, 1:] / np.maximum(values[~gaps, 1:2], 1e-12)).mean(axis=0)
+        values[gaps, 1:] = relation.pga_g(np.array(elsewhere)) * usual_shape
+    shaking = given_shaking(values[:, 1], periods_s, values[:, 2:], relation).with_intensity(
+        values[:, 0]
+    )
+    if shaking.shapes is None and modelled is not None:
+        shaking = replace(shaking, shapes=modelled.shapes, shape=modelled.shape)
+        notes += [
+            f"{keys.given.name} has no spectra, so their shape comes from {keys.model}.",
+            *modelled.notes,
+        ]
+    if keys.intensity:
+        notes.append(f"PGA is worked back from the given intensity, by {keys.intensity_model}.")
+    if keys.vs30_m_s is not None or keys.soil_factors:
+        notes.append(
+            f"{keys.given.name} is taken to include the ground's effect: Vs30 and soil factors do "
+            "not scale it."
+        )
+    return replace(shaking, notes=tuple(notes))
+
+
+def _shakemap(keys: earthquake.Shaking, land: Land, notes: list[str]) -> tuple[Array, Array]:
+    """Periods, and by cell: intensity, PGA and the spectrum."""
+    from riskgis.io.shakemap import read_shakemap
+
+    assert keys.shakemap is not None
+    grid = read_shakemap(keys.shakemap)
+
+    def sample(x: Array, y: Array) -> Array:
+        found = grid.sample(*transform(land.crs, WGS84, x, y))
+        values = np.column_stack([found["intensity"], found["pga_g"], found["psa_g"]])
+        return np.where(np.isnan(values).any(axis=1, keepdims=True), np.nan, values)
+
+    periods_s = np.asarray(grid.periods_s, np.float64)
+    notes.append(
+        f"Shaking and intensity are those of the ShakeMap {keys.shakemap.name}: "
+        f"{grid.event.description}."
+    )
+    if len(periods_s):
+        notes.append(
+            f"Its spectra have only {', '.join(f'{each:g}' for each in periods_s)} s. The line "
+            "from PGA to the first of them cuts off any peak between, so floor accelerations of "
+            "stiff buildings may be low."
+        )
+    return periods_s, at_cells(land, sample)
+
+
+def _raster(keys: earthquake.Shaking, land: Land, relation: Relation) -> tuple[Array, Array]:
+    from riskgis.io.raster import sample_raster
+
+    path = keys.given
+    assert path is not None
+
+    def sample(x: Array, y: Array) -> Array:
+        found = sample_raster(
+            path, x, y, land.crs, raster_crs=keys.raster_crs, crs_key="shaking.raster_crs"
+        )
+        return np.where(
+            found > 0, found, np.nan
+        )  # a 0 is nodata, declared or not: never "no damage"
+
+    found = at_cells(land, sample)
+    if keys.intensity:
+        if (odd := (found < 1) | (found > 12)).any():
+            raise InputError(
+                f"{path.name} has an intensity of {found[odd][0]:g}, outside 1 to 12. If it holds "
+                "PGA, give it as shaking.pga."
+            )
+        return np.empty(0), np.column_stack([found, relation.pga_g(found)])
+    if keys.pga_unit is None:
+        raise InputError(
+            f"Add shaking.pga_unit, to say what {path.name} is in: "
+            f"{', '.join(earthquake.G_PER_UNIT)}."
+        )
+    pga_g = found * earthquake.G_PER_UNIT[keys.pga_unit]
+    if (odd := pga_g > MOST_PGA_G).any():
+        raise InputError(
+            f"{path.name} has a PGA of {pga_g[odd].max():g} g, if it is in {keys.pga_unit}. "
+            "Correct shaking.pga_unit."
+        )
+    return np.empty(0), np.column_stack([relation.intensity(pga_g), pga_g])

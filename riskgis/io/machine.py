@@ -1,0 +1,33 @@
+"""The cores and memory of the machine that riskgis runs on."""
+
+import math
+import os
+from pathlib import Path
+
+from structural.errors import InputError
+
+# A container's limit, under each version of cgroups.
+_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def memory_bytes() -> float:
+    """Infinite where the system does not say."""
+    sizes = [math.inf]
+    if hasattr(os, "sysconf"):
+        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for path in filter(Path.is_file, map(Path, _LIMITS)):
+        if (text := path.read_text().strip()).isdigit():
+            sizes.append(int(text))
+    return min(sizes)
+
+
+def require_memory(needed_bytes: float, what: str, remedy: str) -> None:
+    if needed_bytes > (present := memory_bytes()):
+        raise InputError(
+            f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory, and this machine has "
+            f"{present / 1e9:,.1f} GB. {remedy}."
+        )

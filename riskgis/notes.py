@@ -1,0 +1,153 @@
+"""What a reader must know to use a run's figures."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from riskgis.losses.assess import MEASURES
+from riskgis.losses.built_in import BuiltIn
+from riskgis.outcome import Outcome
+from riskgis.scenario.outcome import CURRENCY, PRICE_YEAR
+
+
+def cautions(outcome: Outcome) -> Iterator[str]:
+    """Repairs and warnings that belong to this run."""
+    scenario, city, keys = outcome.scenario, outcome.city, outcome.scenario.shaking
+    yield from (*city.notes, *outcome.event.notes, *outcome.shaking.notes)
+    if outcome.ranges:
+        yield from outcome.ranges.notes
+    if keys.soil_factors and outcome.uses_vs30:
+        yield (
+            f"shaking.soil_factors multiply the shaking of {keys.model}, which already includes "
+            "the effect of Vs30. Factors that are relative to bedrock need a hard-rock law, such "
+            "as iyengar-raghukanth-2004."
+        )
+    if missing := [name for name in MEASURES if name not in outcome.losses.by_piece]:
+        yield (
+            f"The damage model gives no estimate of {', '.join(missing)}. They are blank, not "
+            "zero, and the total loss leaves them out."
+        )
+    if not isinstance(city.vulnerability, BuiltIn):
+        return
+    if outcome.methods["nonstructural"] != scenario.losses.nonstructural:
+        reason = (
+            "The shaking has no spectrum (give the earthquake's magnitude and epicentre for one)"
+            if outcome.shaking.shapes is None
+            else "No building type has representative buildings"
+        )
+        yield f"{reason}, so nonstructural and contents losses fall back to the intensity method."
+    strongest = outcome.shaking.intensity.max()
+    for name in dict.fromkeys(kind.building_type for kind in city.exposure.kinds):
+        each = city.coefficients.types[name]
+        last = min(
+            curve.intensity[-1] for curve in (each.matrix, each.injury_rate, each.damage_ratios)
+        )
+        if strongest > last:
+            yield (
+                f'A curve for "{name}" ends at intensity {last:g} and is held level up to '
+                f"{strongest:.1f}, which understates the loss."
+            )
+
+
+def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """Assumptions that hold in any run with these settings."""
+    scenario, city = outcome.scenario, outcome.city
+    money, keys, constants = scenario.money, scenario.shaking, city.coefficients.constants
+    if money.factor is None:
+        own = {"building_types", "occupancies"} & set(scenario.tables)
+        yield f"Money is in {CURRENCY} at {PRICE_YEAR} prices" + (
+            ", as the built-in values are. If your own tables are not, say so under [money]."
+            if own
+            else ". Today's costs are several times higher."
+        )
+    else:
+        yield (
+            f"Money is in {money.currency} at {money.price_year} prices: the tables' values (the "
+            f"built-in ones are {PRICE_YEAR} rupees) times {money.factor:g}."
+        )
+    yield (
+        "People outdoors are taken to be unharmed. Fire, landslides, liquefaction and damage to "
+        "roads and utilities are left out."
+    )
+    if outcome.uses_vs30 and keys.vs30_m_s is None:
+        yield (
+            f"No Vs30 is given, so all ground is firm, at {constants['default_vs30_m_s']:g} m/s. "
+            "Soft soil and reclaimed land would shake harder."
+        )
+    elif not (outcome.uses_vs30 or keys.given or keys.soil_factors):
+        yield f"{keys.model} is for bare hard rock. Ground with any soil would shake harder."
+    if (
+        isinstance(share := scenario.population.informal_share, float)
+        and scenario.population.has_source
+    ):
+        yield (
+            f"{100 * share:g}% of residents are taken to live in informal housing "
+            "(population.informal_share)."
+        )
+    if "homeless" in outcome.losses.by_piece:
+        yield (
+            f"{100 * scenario.losses.shelter_share:g}% of the homeless are counted as needing a "
+            "public shelter (losses.shelter_share)."
+        )
+    if isinstance(city.vulnerability, BuiltIn):
+        if "damage_matrices" not in scenario.tables:
+            yield (
+                "The damage matrices come from the European macroseismic method, and have not "
+                "been calibrated on Indian earthquakes."
+            )
+        if scenario.losses.casualties != "severity":
+            yield (
+                "Hospital cases come from the severity model, whichever model gives injuries and "
+                "deaths."
+            )
+    yield (
+        "Injuries do not include deaths. PAGER's deaths are a cross-check: its national rate for "
+        "India, on all residents, at any hour."
+    )
+    if buildings:
+        area, yielding = (
+            sum(each[key] for each in buildings) for key in ("built_area_m2", "yielding_area_m2")
+        )
+        yield (
+            f"Floors are analysed in {len(buildings)} representative buildings, by the "
+            f"{scenario.losses.floor_rule} rule; types with none use the intensity method. At "
+            f"median shaking {100 * yielding / max(area, 1e-9):.0f}% of their floor area "
+            f"({yielding / 1e6:.3g} km²) yields. There, accelerations are reduced and drifts stay "
+            "elastic: both are approximations."
+        )
+    if outcome.ranges is None:
+        yield (
+            "The figures are for median shaking alone. Real shaking scatters widely, and mean "
+            "losses are higher. Set uncertainty.samples for a range."
+        )
+        return
+    varied = ["how hard the whole earthquake shakes", "how shaking varies from place to place"]
+    fixed = [
+        "casualty rates",
+        "the building stock",
+        "values",
+        "the earthquake's size, place and hour",
+    ]
+    for sampled, what in (
+        (len(scenario.uncertainty.models) > 1, "the choice of ground-motion law"),
+        (scenario.uncertainty.vulnerability_sigma, "how vulnerable buildings are"),
+    ):
+        (varied if sampled else fixed).insert(2 if sampled else 0, what)
+    yield (
+        f"The range covers {_and(varied)}. It leaves out {_and(fixed)}, so the true range is wider."
+    )
+    if np.any(
+        [
+            outcome.ranges.totals[name].mean() > 1.02 * outcome.pieces[name].sum()
+            for name in outcome.ranges.totals
+        ]
+    ):
+        yield (
+            "The mean lies above the figure at median shaking, because stronger shaking adds more "
+            "loss than weaker shaking takes away."
+        )
+
+
+def _and(items: Sequence[str]) -> str:
+    return "; ".join(items[:-1]) + ("; and " if len(items) > 2 else " and ") + items[-1]

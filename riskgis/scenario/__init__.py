@@ -1,0 +1,145 @@
+"""The validated, frozen description of a run."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import field_validator, model_validator
+
+from riskgis.keys import Count, File, Section, Typed, validate
+from riskgis.scenario.buildings import Buildings
+from riskgis.scenario.earthquake import SOURCE_KEYS, Earthquake, Shaking
+from riskgis.scenario.outcome import Losses, Money, Report, Retrofit, Uncertainty
+from riskgis.scenario.place import Area, Files, Population
+from structural.errors import InputError
+
+FORMAT = 1
+
+
+class Scenario(Section):
+    """A city, an earthquake and a choice of methods. `load_scenario` makes one."""
+
+    format: Count = FORMAT
+    name: str = "Earthquake scenario"
+    area: Area
+    population: Population = Population()
+    buildings: Buildings = Buildings()
+    earthquake: Earthquake = Earthquake()
+    shaking: Shaking = Shaking()
+    losses: Losses = Losses()
+    money: Money = Money()
+    uncertainty: Uncertainty = Uncertainty(samples=0)
+    retrofit: tuple[Retrofit, ...] = ()
+    report: Report = Report()
+    files: Files = Files()
+    tables: dict[str, File] = {}
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with keys such as ``"earthquake.magnitude"`` changed. None removes a key.
+
+        File names are relative to the working folder.
+        """
+        return parse_scenario(
+            changed(self.model_dump(exclude_unset=True), changes), "Change", Path.cwd()
+        )
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, value: int) -> int:
+        if value != FORMAT:
+            raise ValueError(
+                f"this riskgis reads format {FORMAT}. Upgrade it, or correct the number"
+            )
+        return value
+
+    @field_validator("retrofit", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> Any:
+        return [value] if isinstance(value, Mapping) else value
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not (self.population.has_source or self.buildings.gives_people):
+            raise ValueError(
+                "[population] needs a total, a column (with or without a table) or a raster"
+            )
+        if not (self.earthquake.has_source or self.shaking.given):
+            raise ValueError(
+                "[earthquake] needs a magnitude, longitude and latitude, or an event or a rupture; "
+                "or give shaking.shakemap, shaking.intensity or shaking.pga"
+            )
+        self.shaking.check_site_term(self.uncertainty.models)
+        keys = self.uncertainty
+        if self.shaking.given and keys.samples and (keys.sigma_ln is None or keys.models):
+            raise ValueError(
+                "a given shaking has no law to say how it scatters. Set uncertainty.samples = 0, "
+                "or give uncertainty.sigma_ln and no uncertainty.models"
+            )
+        return self
+
+    def _repr_html_(self) -> str:
+        from riskgis.maps.notebook import scenario_html
+
+        return scenario_html(self)
+
+
+def parse_scenario(data: Mapping[str, Any], source: str, folder: Path) -> Scenario:
+    return validate(Scenario, data, source, folder)
+
+
+def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Apply dotted keys to a copy of nested tables. `retrofit.2.share` counts from 1."""
+    result = _copy(data)
+    if changes.get("earthquake.event") or changes.get("earthquake.rupture"):
+        # The old earthquake's keys would override the new one, and the change would do nothing.
+        result["earthquake"] = {
+            k: v for k, v in result.get("earthquake", {}).items() if k not in SOURCE_KEYS
+        }
+    for key, value in changes.items():
+        *parents, last = key.strip().split(".")
+        table = result
+        for part, following in zip(parents, [*parents[1:], last], strict=False):
+            table = (
+                _entry(table, part, key) if isinstance(table, list) else table.setdefault(part, {})
+            )
+            if isinstance(table, list) and len(table) <= 1 and not following.isdigit():
+                table[:] = table or [{}]
+                table = table[0]
+            if not isinstance(table, dict | list):
+                raise InputError(f'Cannot set "{key}": {part} is a value, with no keys below it.')
+        if isinstance(table, list):
+            raise InputError(f'Cannot set "{key}": say which one, as in {parents[0]}.1.share.')
+        if value is None and last in table:
+            del table[last]
+        else:  # None for a key that is not there still has its name checked
+            table[last] = _copy(value, Typed)
+    return result
+
+
+def _entry(tables: list[Any], number: str, key: str) -> Any:
+    if not (number.isdigit() and 1 <= int(number) <= len(tables)):
+        raise InputError(
+            f'Cannot set "{key}": give a number from 1 to {len(tables)} for "{number}".'
+        )
+    return tables[int(number) - 1]
+
+
+def _copy(value: Any, text: type[str] = str) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _copy(each, text) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_copy(each, text) for each in value]
+    return text(value) if isinstance(value, str | Path) else value
+
+
+def input_files(scenario: Scenario) -> dict[str, Path]:
+    """Every file that a scenario names, by its key."""
+
+    def walk(value: Any, key: str) -> Iterator[tuple[str, Path]]:
+        if isinstance(value, Path):
+            yield key.lstrip("."), value
+        elif isinstance(value, dict | tuple):
+            for name, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
+                yield from walk(each, f"{key}.{name}")
+
+    return dict(walk(scenario.model_dump(), ""))

@@ -1,0 +1,109 @@
+"""The sections that describe the earthquake and its shaking."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from riskgis.hazard.laws import LAWS
+from riskgis.keys import File, Number, Section, resolve_file
+from riskgis.scenario.values import Crs, Latitude, Longitude, Name, Positive, Time, needs, one_of
+
+FAULT_TYPES = ("strike-slip", "reverse", "normal", "unspecified")
+G_PER_UNIT = {"g": 1.0, "%g": 0.01, "m/s2": 1 / 9.80665, "cm/s2": 1 / 980.665}
+VS30_LIMITS_M_S = (50, 5000)
+
+LawName = Annotated[str, one_of(LAWS)]
+Vs30 = Annotated[Number, Field(ge=VS30_LIMITS_M_S[0], le=VS30_LIMITS_M_S[1])]
+
+
+class Earthquake(Section):
+    event: str | None = None
+    rupture: File | None = None
+    rupture_crs: Crs | None = None
+    magnitude: Annotated[Number, Field(ge=1, le=10)] | None = None
+    longitude: Longitude | None = None
+    latitude: Latitude | None = None
+    depth_km: Annotated[Number, Field(ge=0, le=700)] | None = None
+    strike_deg: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    rupture_length_km: Annotated[Number, Field(ge=0.01, le=2000)] | None = None
+    fault_type: Annotated[str, one_of(FAULT_TYPES)] | None = None
+    time: Time | None = None
+
+    @property
+    def has_source(self) -> bool:
+        return any(getattr(self, key) is not None for key in SOURCE_KEYS)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        needs(self, "strike_deg", "rupture_length_km")
+        needs(self, "rupture", "rupture_crs")
+        if self.rupture and self.strike_deg is not None:
+            raise ValueError(
+                "the rupture file gives the fault's line. Remove strike_deg, or rupture"
+            )
+        if self.has_source and not (self.event or self.rupture):
+            missing = [key for key in ("longitude", "latitude") if getattr(self, key) is None]
+            if self.magnitude is None and self.rupture_length_km is None:
+                missing.append("magnitude (or rupture_length_km)")
+            if missing:
+                raise ValueError(f"add {' and '.join(missing)}")
+        return self
+
+
+SOURCE_KEYS = tuple(key for key in Earthquake.model_fields if key != "time")
+
+
+class Shaking(Section):
+    model: LawName = "raghukanth-iyengar-2007"
+    vs30_m_s: float | Path | None = None
+    vs30_field: Name | None = None
+    vs30_layer: Name | None = None
+    vs30_crs: Crs | None = None
+    vs30_elsewhere_m_s: Vs30 | None = None
+    soil_factors: dict[str, Annotated[Positive, Field(le=10)]] = {}
+    intensity_model: str = "wald-1999"
+    round_intensity: bool = False
+    shakemap: File | None = None
+    intensity: File | None = None
+    pga: File | None = None
+    pga_unit: Annotated[str, one_of(G_PER_UNIT)] | None = None
+    raster_crs: Crs | None = None
+    intensity_elsewhere: Annotated[Number, Field(ge=1, le=12)] | None = None
+
+    @property
+    def given(self) -> Path | None:
+        return self.shakemap or self.intensity or self.pga
+
+    @field_validator("vs30_m_s", mode="before")
+    @classmethod
+    def _speed_or_file(cls, value: Any, info: ValidationInfo) -> Any:
+        if value is None:
+            return None
+        try:
+            speed = float(value)
+        except (TypeError, ValueError):
+            return resolve_file(value, info)
+        if not VS30_LIMITS_M_S[0] <= speed <= VS30_LIMITS_M_S[1]:
+            raise ValueError("give a speed from {} to {} m/s, or a file".format(*VS30_LIMITS_M_S))
+        return speed
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if sum(map(bool, (self.shakemap, self.intensity, self.pga))) > 1:
+            raise ValueError("give only one of shakemap, intensity and pga")
+        needs(self, "vs30_m_s", "vs30_field", "vs30_layer", "vs30_crs", "vs30_elsewhere_m_s")
+        needs(self, "pga", "pga_unit")
+        if not self.given and (self.raster_crs or self.intensity_elsewhere):
+            raise ValueError("raster_crs and intensity_elsewhere need shakemap, intensity or pga")
+        return self
+
+    def check_site_term(self, other_laws: Iterable[str]) -> None:
+        for name in (self.model, *other_laws):
+            if self.vs30_m_s is not None and LAWS[name].vs30s_m_s is None:
+                able = " or ".join(law.name for law in LAWS.values() if law.vs30s_m_s)
+                raise ValueError(
+                    f"shaking.vs30_m_s = {self.vs30_m_s} would be ignored: {name} is for hard rock "
+                    f"and has no site term. Remove it, give shaking.soil_factors, or use {able}"
+                )
