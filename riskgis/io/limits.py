@@ -19,6 +19,14 @@ NESTING = 64  # levels of XML, JSON or TOML
 TABLE_CELLS = 50_000_000
 MASK_PIXELS = 400_000_000
 
+_RASTERS = {
+    "GTiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+    "PNG": (b"\x89PNG",),
+    "JPEG": (b"\xff\xd8\xff",),
+    "HFA": (b"EHFA_HEADER",),
+    "AAIGrid": (b"ncols", b"NCOLS"),
+}
+
 
 def first_bytes(path: Path, limit: int | None = None) -> bytes:
     """The start of a file, once it is known to exist and to be within `limit` bytes."""
@@ -74,6 +82,16 @@ def check_nesting(name: str, value: object) -> None:
         ]
     if level:
         raise too_deep(name)
+
+
+def raster_driver(start: bytes) -> str | None:
+    """GDAL's name for the raster format that begins so, among those that are read."""
+    return next((name for name, marks in _RASTERS.items() if start.startswith(marks)), None)
+
+
+def first_character(start: bytes) -> bytes:
+    """The first visible character of a text file, in any Unicode encoding."""
+    return start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
 
 
 def is_zip(start: bytes) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from riskgis.io import projection
+from riskgis.io import limits, projection
 from riskgis.io.cell_values import as_text, column_key
 from riskgis.io.features import Features
 from riskgis.io.table import Table
@@ -50,7 +50,10 @@ class Layer:
 
 def list_layers(path: str | Path) -> list[str]:
     """The names of a file's layers."""
-    with open_layers(Path(path), None) as layers:
+    path = Path(path)
+    if limits.raster_driver(limits.first_bytes(path)):
+        return [path.stem]
+    with open_layers(path, None) as layers:
         return [name for name, offer in layers.items() if not offer.group]
 
 
@@ -70,9 +73,15 @@ def read_layer(
     `crs` overrides the file's own. `crs_key` and `layer_key` are the keys that errors suggest.
     """
     path = Path(path)
-    with open_layers(path, encoding) as layers:
-        chosen, notes = _choose(path.name, layers, kind, layer, layer_key)
-        features = layers[chosen].read()
+    notes: list[str] = []
+    if limits.raster_driver(limits.first_bytes(path)):
+        from riskgis.io.raster import read_mask
+
+        features = read_mask(path, crs, crs_key)
+    else:
+        with open_layers(path, encoding) as layers:
+            chosen, notes = _choose(path.name, layers, kind, layer, layer_key)
+            features = layers[chosen].read()
     notes += features.notes
     if not len(features.geometry):
         raise InputError(f"{path.name} has no features. Check that it is the right file.")
@@ -137,7 +146,9 @@ def _choose(
     if not fitting:
         raise InputError(f"{name} has no {_plural(kind)} in any of its layers: {listed}.")
     groups = [each for each, offer in layers.items() if offer.group]
-    together = f', or to "{groups[0]}" for all that is in that folder' if groups else ""
+    # Many folders are likely to be one a ward, and a few to be versions of the same map.
+    many = groups and len(fitting) > 4
+    together = f', or to "{groups[0]}" for all that is in that folder' if many else ""
     raise InputError(
         f"{name} has {len(fitting)} layers with {_plural(kind)}: {listed}. Set {layer_key} to the "
         f"one that you want{together}."

@@ -19,7 +19,6 @@ from structural.errors import InputError
 ANY_KIND = frozenset({"polygon", "line", "point"})
 _GEOPACKAGE = b"SQLite format 3\0"
 _IN_ARCHIVES = (".shp", ".gpkg", ".kml", ".geojson")
-_IMAGES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\x89PNG", b"\xff\xd8\xff", b"EHFA_", b"ncols")
 
 
 @dataclass
@@ -29,10 +28,6 @@ class Offer:
     read: Callable[[], Features]
     kinds: frozenset[str] | set[str] = ANY_KIND  # what it may hold
     group: bool = False  # a folder of other layers, read only when it is named
-
-
-def is_image(start: bytes) -> bool:
-    return start.startswith(_IMAGES) or start.startswith(b"NCOLS")
 
 
 @contextmanager
@@ -70,10 +65,6 @@ def _unpack(archive: zipfile.ZipFile, names: list[str], member: str, stem: Path)
 def _layers(path: Path, name: str, stem: str, encoding: str | None) -> dict[str, Offer]:
     start = limits.first_bytes(path)
     suffix = path.suffix.lower()
-    if is_image(start):
-        from riskgis.io.raster import read_mask
-
-        return {stem: Offer(partial(read_mask, path), {"polygon"})}
     limits.check_size(name, path.stat().st_size, limits.MAP_BYTES)
     if start.startswith(_GEOPACKAGE):
         from riskgis.io.gdal_vector import geopackage_layers, read_geopackage
@@ -89,7 +80,7 @@ def _layers(path: Path, name: str, stem: str, encoding: str | None) -> dict[str,
         kind = {1: "point", 8: "point", 3: "line", 5: "polygon"}.get(sum(start[32:33]) % 10)
         read = partial(read_shapefile, path, name, encoding)
         return {stem: Offer(read, {kind} if kind else ANY_KIND)}
-    first = start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
+    first = limits.first_character(start)
     if first == b"<":
         root, notes = parse_xml(limits.read_bytes(path, limits.XML_BYTES), name, encoding)
         kml = Kml(root, name, notes)
