@@ -14,6 +14,7 @@ from structural.modes import Modes, solve_modes
 DEFAULT_STOREY_HEIGHT_M = 3.0
 GROUND_DIRECTIONS = ("x", "y", "z")
 DIRECTIONS = (*GROUND_DIRECTIONS, "theta", "other")
+RESPONSES = ("displacement_m", "drift_m", "drift_ratio", "storey_shear_n", "overturning_moment_n_m")
 
 
 class Building:
@@ -79,15 +80,15 @@ class Building:
     ) -> Array:
         """(floors, modes): the response along `direction` to 1 m of each mode's oscillator.
 
-        The ground moves along `ground`, which is `direction` by default. For displacement this
-        is P_ij = phi_ij alpha_j. Along "theta", displacement is in rad and shear is torque in N m.
+        The ground moves along `ground`: by default along `direction`, or x for a twist.
+        For displacement this is P_ij = phi_ij alpha_j.
+        Along "theta", displacement is in rad and shear is torque in N m.
         """
         rows = choose("direction for this building", direction, self._rows)
-        ground = ground or direction
-        if ground in GROUND_DIRECTIONS and ground not in self._rows:
-            return np.zeros((self.storeys, len(self.directions)))
+        ground = ground or ("x" if direction == "theta" else direction)
         modes = self.modes
-        shapes = modes.shapes * choose("ground direction", ground, modes.participation)
+        participation = dict.fromkeys(GROUND_DIRECTIONS, np.zeros(1)) | dict(modes.participation)
+        shapes = modes.shapes * choose("direction of the ground", ground, participation)
         heights = self.storey_heights_m[:, None]
 
         def drift() -> Array:

@@ -70,3 +70,14 @@ def damping_ratios(values: ArrayLike, *, undamped: bool = False) -> Array:
     rule = "a share of critical between 0 and 1: write 5% as 0.05"
     require("damping", array, good, rule, item="mode")
     return array
+
+
+def require_type(value: object, kind: type, remedy: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"A {kind.__name__} is needed, not a {type(value).__name__}. {remedy}")
+
+
+def peak_order(order: int) -> int:
+    if not isinstance(order, int | np.integer) or order < 1:
+        raise InputError(f"A peak's order is {order!r}. Give a whole number: 1 is the largest.")
+    return int(order)

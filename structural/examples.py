@@ -19,7 +19,7 @@ def example_building(name: str, *, damping: ArrayLike = 0.05) -> Building:
     "U2", "U4" and "U8" are uniform, with a period of 0.1 s a storey. "L6", "L12" and "L24" have
     a straight first mode and 0.2 s a storey, as Moschen's frames do.
     """
-    return choose("example building", name, EXAMPLES)(damping)
+    return choose("example building", name, EXAMPLES)(damping=damping)
 
 
 def regular_building(
@@ -58,17 +58,27 @@ def _kote(damping: ArrayLike) -> Building:
     return Building(mass, stiffness, damping=damping, directions=[row["direction"] for row in rows])
 
 
-EXAMPLES: dict[str, Callable[[ArrayLike], Building]] = {
+def _sadhu(case: str, damping: ArrayLike) -> Building:
+    """Two shear buildings at right angles, which share their floors and do not twist."""
+    from scipy.linalg import block_diag
+
+    read = partial(tables.column, "sadhu_building")
+    masses = read("mass_t") * 1e3 * tables.column("sadhu_cases", "mass_factor", case=case)
+    scale = 1e6 * tables.column("sadhu_cases", "stiffness_factor", case=case)
+    planes = [ShearBuilding(masses, read(name) * scale) for name in ("kx_kn_mm", "ky_kn_mm")]
+    return Building(
+        np.diag(np.tile(masses, 2)),
+        block_diag(*(plane.stiffness_matrix for plane in planes)),
+        damping=damping,
+        directions=["x"] * len(masses) + ["y"] * len(masses),
+    )
+
+
+EXAMPLES: dict[str, Callable[..., Building]] = {
     **{name: partial(_shear, name) for name in ("BD1", "BD2", "BD3")},
     **{name: partial(_torsional, name) for name in ("BD4", "BD5")},
     "kote": _kote,
+    **{f"sadhu-{case}": partial(_sadhu, case) for case in "1234567"},
+    **{f"U{n}": partial(regular_building, n, n / 10) for n in (2, 4, 8)},
+    **{f"L{n}": partial(regular_building, n, n / 5, straight=True) for n in (6, 12, 24)},
 }
-
-
-def _regular(storeys: int, straight: bool, damping: ArrayLike) -> Building:
-    period_s = storeys / (5 if straight else 10)
-    return regular_building(storeys, period_s, straight=straight, damping=damping)
-
-
-EXAMPLES |= {f"U{storeys}": partial(_regular, storeys, False) for storeys in (2, 4, 8)}
-EXAMPLES |= {f"L{storeys}": partial(_regular, storeys, True) for storeys in (6, 12, 24)}

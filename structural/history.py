@@ -1,37 +1,162 @@
-"""Exact modal time history."""
+"""Modal time history, exact for ground motion that is a straight line between samples."""
 
-from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from structural.buildings import Building
+from structural import checks
+from structural.buildings import RESPONSES, Building
 from structural.checks import Array
+from structural.errors import InputError, choose
 from structural.oscillator import absolute_acceleration_g, oscillate
-from structural.records import Record
+from structural.record_spectra import DEFAULT_PERIODS_S, response_spectrum
+from structural.records import Record, aligned, turned
+from structural.spectra import Spectrum
+
+ACCELERATIONS = ("floor_acceleration_g", "relative_acceleration_g")
 
 
-@dataclass(frozen=True, eq=False)
+class PeakAndAngle(NamedTuple):
+    """The peak at each floor, and the angle of incidence that causes it, anticlockwise from x."""
+
+    peak: Array
+    angle_deg: Array
+
+
 class TimeHistory:
-    building: Building
-    record: Record
+    """A building's motion under one to three components. Made by `time_history`."""
 
-    def response(self, response: str) -> Array:
-        modes = self.building.modes
-        pairs = list(zip(modes.frequencies_rad_s, modes.damping, strict=True))
-        states = [oscillate(self.record, *pair) for pair in pairs]
-        if response == "floor_acceleration_g":
-            modal = [absolute_acceleration_g(*s, *p) for s, p in zip(states, pairs, strict=True)]
-            return self.building.modal_response() @ np.array(modal)
-        return self.building.modal_response(response) @ np.array([s[0] for s in states])
+    def __init__(self, building: Building, records: dict[str, Record], angle_deg: float) -> None:
+        self.building = building
+        self.angle_deg = angle_deg
+        self._records = dict(zip(records, aligned(*records.values()), strict=True))
+        self._first = next(iter(self._records.values()))
+        self.times_s = self._first.times_s
+        modes = building.modes
+        oscillators = list(zip(modes.frequencies_rad_s, modes.damping, strict=True))
+        self._states = {
+            name: np.stack([oscillate(record, *each) for each in oscillators], axis=1)
+            for name, record in self._records.items()
+        }
 
     @property
     def peak_floor_acceleration_g(self) -> Array:
-        return np.abs(self.response("floor_acceleration_g")).max(axis=-1)
+        """Along x, for floors 1 to n."""
+        return self.peak("floor_acceleration_g")
 
     @property
     def peak_drift_ratio(self) -> Array:
-        return np.abs(self.response("drift_ratio")).max(axis=-1)
+        """Along x, for storeys 1 to n."""
+        return self.peak("drift_ratio")
+
+    def response(self, response: str, *, direction: str = "x") -> Array:
+        """(floors, samples). Along "theta", acceleration is in rad/s2 divided by g."""
+        return self._response(response, direction, self.angle_deg, vertical=True)
+
+    def peak(self, response: str, *, direction: str = "x") -> Array:
+        """(floors,): the largest absolute value."""
+        return np.abs(self.response(response, direction=direction)).max(axis=-1)
+
+    def ordered_peaks(self, response: str, count: int, *, direction: str = "x") -> Array:
+        """(floors, count): the local maxima of the absolute value, largest first, then zeros."""
+        count = checks.peak_order(count)
+        size = np.pad(np.abs(self.response(response, direction=direction)), ((0, 0), (1, 1)))
+        middle = size[:, 1:-1]
+        peaks = middle * ((middle > size[:, :-2]) & (middle >= size[:, 2:]))
+        return -np.sort(-np.pad(peaks, ((0, 0), (0, count))))[:, :count]
+
+    def worst_angle(self, response: str, *, direction: str = "x") -> PeakAndAngle:
+        """The peak over every angle of incidence of the horizontal components.
+
+        At angle a the response is A cos a + B sin a + V, whose largest size is hypot(A, B) + |V|,
+        so no sweep is needed. The angle runs to 360 where the vertical component contributes.
+        """
+        straight, across = (self._response(response, direction, a, vertical=False) for a in (0, 90))
+        upward = self._response(response, direction, 0, vertical=True) - straight
+        size = np.hypot(straight, across) + np.abs(upward)
+        worst = np.arange(len(size)), size.argmax(axis=1)
+        angle = np.degrees(np.arctan2(across[worst], straight[worst])) + 180 * (upward[worst] < 0)
+        return PeakAndAngle(size[worst], angle % np.where(upward[worst] == 0, 180, 360))
+
+    def floor_record(self, floor: int, *, direction: str = "x") -> Record:
+        """The absolute acceleration of a floor from 1 to n, as the input to equipment on it."""
+        if not isinstance(floor, int | np.integer) or not 1 <= floor <= self.building.storeys:
+            raise InputError(f"floor is {floor!r}. Choose from 1 to {self.building.storeys}.")
+        acceleration = self.response("floor_acceleration_g", direction=direction)
+        return Record(acceleration[floor - 1], self._first.dt_s, f"floor {floor}")
+
+    def floor_spectra(
+        self, periods_s: ArrayLike | None = None, *, damping: float = 0.05, direction: str = "x"
+    ) -> Spectrum:
+        """Floor response spectra for light equipment, with a row of `psa_g` for each floor.
+
+        The default periods are those of `response_spectrum` and the building's own, at which the
+        spectra peak.
+        """
+        if periods_s is None:
+            periods_s = np.append(DEFAULT_PERIODS_S, self.building.periods_s)
+        # A floor's motion curves between samples: straight lines at a coarse step would cut the
+        # resonance of a short mode by a tenth or more.
+        step = max(self.building.periods_s[-1] / 30, 0.002)
+        finer = {name: record.refined(step) for name, record in self._records.items()}
+        history = TimeHistory(self.building, finer, self.angle_deg)
+        spectra = [
+            response_spectrum(Record(floor, history._first.dt_s), periods_s, damping=damping)
+            for floor in history.response("floor_acceleration_g", direction=direction)
+        ]
+        psa, pga = [each.psa_g for each in spectra], [each.pga_g for each in spectra]
+        return Spectrum(spectra[0].periods_s, psa, pga, damping=damping)
+
+    def _response(self, response: str, direction: str, angle_deg: float, vertical: bool) -> Array:
+        choose("response", response, dict.fromkeys((*ACCELERATIONS, *RESPONSES)))
+        modal = "displacement_m" if response in ACCELERATIONS else response
+        shares_of = partial(self.building.modal_response, modal, direction=direction)
+        first, second = turned(shares_of(ground="x"), shares_of(ground="y"), angle_deg)
+        shares = {"first": first, "second": second, "vertical": shares_of(ground="z") * vertical}
+        modes = self.building.modes
+        total = np.zeros((self.building.storeys, len(self.times_s)))
+        for name, (displacement, velocity) in self._states.items():
+            motion = displacement
+            if response in ACCELERATIONS:
+                # With every mode present the shares sum to the ground's own, so none is added.
+                motion = absolute_acceleration_g(
+                    displacement, velocity, modes.frequencies_rad_s[:, None], modes.damping[:, None]
+                )
+            if response == "relative_acceleration_g":
+                motion = motion - self._records[name].acceleration_g
+            total += shares[name] @ motion
+        return total
 
 
-def time_history(building: Building, record: Record) -> TimeHistory:
-    return TimeHistory(building, record)
+def time_history(
+    building: Building,
+    record: Record,
+    second: Record | None = None,
+    *,
+    vertical: Record | None = None,
+    angle_deg: float = 0.0,
+) -> TimeHistory:
+    """The exact linear response, at the record's samples.
+
+    `record` acts at `angle_deg` anticlockwise from the building's x axis, and `second` a right
+    angle further on.
+    """
+    checks.require_type(building, Building, "Give the building first, then the record.")
+    angle_deg = checks.single("angle_deg", checks.numbers("angle_deg", angle_deg))
+    records = {"first": record}
+    if second is not None:
+        records["second"] = second
+    if vertical is not None:
+        require_vertical(building)
+        records["vertical"] = vertical
+    return TimeHistory(building, records, angle_deg)
+
+
+def require_vertical(building: Building) -> None:
+    if "z" not in building.directions:
+        raise InputError(
+            "A vertical component was given, but the building cannot move vertically. "
+            'Leave it out, or use a Building that has rows with the direction "z".'
+        )

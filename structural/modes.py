@@ -33,6 +33,11 @@ class Modes:
     def effective_mass_share(self) -> dict[str, Array]:
         return {name: each**2 / np.sum(each**2) for name, each in self.participation.items()}
 
+    def fundamental(self, direction: str = "x") -> int:
+        """The index of the longest mode that carries much of the mass in this direction."""
+        share = self.effective_mass_share[direction]
+        return int(np.argmax(share >= share.max() / 3))
+
 
 def solve_modes(
     mass: Array, stiffness: Array, damping: Array, influence: Mapping[str, Array]

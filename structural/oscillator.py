@@ -26,7 +26,10 @@ def oscillate(record: Record, frequency_rad_s: float, damping: float) -> tuple[A
 
 
 def absolute_acceleration_g(
-    displacement_m: Array, velocity_m_s: Array, frequency_rad_s: float, damping: float
+    displacement_m: Array,
+    velocity_m_s: Array,
+    frequency_rad_s: float | Array,
+    damping: float | Array,
 ) -> Array:
     scale = -frequency_rad_s / G_M_S2
     return scale * frequency_rad_s * displacement_m + scale * 2 * damping * velocity_m_s

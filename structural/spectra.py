@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from structural import checks, tables
 from structural.checks import Array
-from structural.errors import InputError
+from structural.errors import InputError, choose
+from structural.records import G_M_S2, HIGHEST_FREQUENCY_HZ
 
 RIGID_PERIOD_S = 0.01
 DEFAULT_DURATION_S = 10.0
-MEAN_PERIOD_BAND_HZ = (0.1, 25.0)
+MEAN_PERIOD_BAND_HZ = (0.1, HIGHEST_FREQUENCY_HZ)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -73,6 +74,19 @@ class Spectrum:
         span = f"{self.periods_s[0]:g} to {self.periods_s[-1]:g} s"
         return f"<{type(self).__name__}: shape {self.psa_g.shape}, {span}>"
 
+    @property
+    def sd_m(self) -> Array:
+        return self.psa_g * G_M_S2 * (self.periods_s / (2 * np.pi)) ** 2
+
+    @property
+    def psv_m_s(self) -> Array:
+        return self.psa_g * G_M_S2 * self.periods_s / (2 * np.pi)
+
+    @property
+    def broadband(self) -> "Spectrum":
+        """The same motion over every period that is known, for rules that use them all."""
+        return self
+
     def psa_at(self, periods_s: ArrayLike, *, extend: bool = False) -> Array:
         """(..., periods): log-log interpolation, which reaches PGA at 0.01 s.
 
@@ -107,12 +121,39 @@ class Spectrum:
 
     @cached_property
     def mean_period_s(self) -> Array:
-        """Tc = int PSV df / int f PSV df over 0.1 to 25 Hz, standing in for the Fourier centroid."""
+        """Tc = int PSV df / int f PSV df over 0.1 to 25 Hz, in place of the Fourier centroid."""
         frequencies = np.geomspace(*MEAN_PERIOD_BAND_HZ, 80)
         weights = np.ones(len(frequencies))
         weights[[0, -1]] = 0.5
         psa = self.psa_at(1 / frequencies, extend=True)  # PSV df is PSA d(ln f), but for a constant
         return (psa @ weights + 1e-300) / (psa @ (weights * frequencies) + 1e-300)
+
+
+def is_1893_spectrum(
+    zone: str | None = None, soil: str = "medium", *, pga_g: float | None = None
+) -> Spectrum:
+    """The elastic design spectrum of IS 1893 (Part 1) at 5% damping, to 4 s.
+
+    `zone` is "II" to "V", and gives the design earthquake's PGA: half the zone factor. Give `pga_g`
+    in its place for another level. `soil` is "rock", "medium" or "soft". No importance or response
+    reduction factor is applied.
+
+    >>> is_1893_spectrum("III", "rock").psa_at([0.3, 1.0]).round(3)
+    array([0.2 , 0.08])
+    """
+    code = tables.constants("is-1893")
+    if (zone is None) == (pga_g is None):
+        raise InputError('Give either a zone, from "II" to "V", or pga_g, and not both.')
+    if pga_g is None:
+        pga_g = choose("seismic zone", str(zone), tables.constants("is-1893-zone-factor")) / 2
+    pga_g = checks.single("pga_g", checks.positive("pga_g", pga_g))
+    corner = choose("soil", soil, tables.constants("is-1893-corner-s"))
+    fall = tables.constants("is-1893-fall-s")[soil]
+    # The printed branches do not quite meet, so the falling one starts just after the corner.
+    rising = np.geomspace(RIGID_PERIOD_S / 10, code["plateau_start_s"], 41)
+    falling = np.geomspace(corner * (1 + 1e-9), code["last_period_s"], 20)
+    shape = np.concatenate([1 + code["rise_per_s"] * rising, [code["plateau"]], fall / falling])
+    return Spectrum(np.concatenate([rising, [corner], falling]), shape * pga_g, pga_g)
 
 
 def interpolation_weights(points: Array, knots: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The classical modal combinations. `shares` is (floors, modes): the response to a unit SD."""
+"""The classical modal combinations."""
 
 import numpy as np
 
@@ -18,6 +18,5 @@ def srss(building: Building, spectrum: Spectrum, shares: Array) -> Array:
 
 
 def cqc(building: Building, spectrum: Spectrum, shares: Array) -> Array:
-    displacements = modal_sd_m(building, spectrum)
     correlation = cqc_correlation(building.modes.frequencies_rad_s, building.damping)
-    return root(quadratic_form(shares, displacements, correlation, shares, displacements))
+    return root(quadratic_form(shares, modal_sd_m(building, spectrum), correlation))

@@ -4,7 +4,7 @@ import numpy as np
 
 from structural.buildings import Building
 from structural.checks import Array
-from structural.rules.correlation import partial_fractions, root
+from structural.rules.correlation import partial_fractions, root, row_sums
 from structural.rules.ordinates import modal_psa_g
 from structural.spectra import Spectrum
 
@@ -43,5 +43,4 @@ def _squared_ordinates(building: Building, spectrum: Spectrum) -> tuple[Array, A
 def _squared_relative(building: Building, shares: Array, psa2: Array, prsa2: Array) -> Array:
     """Eq 20."""
     _, c, d = partial_fractions(building.modes.frequencies_rad_s, building.damping)
-    total = psa2 @ (shares * (shares @ d.T)).T + prsa2 @ (shares * (shares @ (c - d).T)).T
-    return np.maximum(total, 0)
+    return np.maximum(row_sums(shares, psa2, d) + row_sums(shares, prsa2, c - d), 0)

@@ -2,22 +2,21 @@
 
 import numpy as np
 
+from structural import checks
 from structural.buildings import Building
 from structural.checks import Array
 from structural.errors import InputError
+from structural.record_spectra import RecordSpectrum
 from structural.records import G_M_S2
 from structural.rules.random_vibration import damping_factors
 from structural.spectra import Spectrum
 
 
 def require_reach(building: Building, spectrum: Spectrum) -> None:
-    if not isinstance(spectrum, Spectrum):
-        raise InputError(
-            f"A Spectrum is needed, not a {type(spectrum).__name__}. "
-            "For a record, pass response_spectrum(record)."
-        )
+    checks.require_type(building, Building, "Give the building first, then the spectrum.")
+    checks.require_type(spectrum, Spectrum, "For a record, pass response_spectrum(record).")
     first, last = building.periods_s[0], spectrum.periods_s[-1]
-    if first > last * (1 + 1e-9):
+    if first > last * (1 + 1e-9) and not isinstance(spectrum, RecordSpectrum):
         raise InputError(
             f"The spectrum ends at {last:g} s, and does not reach the building's first period, "
             f"{first:.4g} s. Add ordinates up to that period, or check the building's units."
@@ -27,12 +26,24 @@ def require_reach(building: Building, spectrum: Spectrum) -> None:
 def modal_psa_g(building: Building, spectrum: Spectrum) -> Array:
     """(..., modes): PSA at each mode's period and damping."""
     require_reach(building, spectrum)
-    modes = building.modes
-    psa = spectrum.psa_at(modes.periods_s)
-    if np.any(modes.damping != spectrum.damping):
-        psa *= damping_factors(spectrum, modes.frequencies_rad_s, modes.damping)
+    frequencies, damping = building.modes.frequencies_rad_s, building.damping
+    if isinstance(spectrum, RecordSpectrum):
+        return spectrum.oscillator_peaks(frequencies, damping)[0] * frequencies**2 / G_M_S2
+    psa = spectrum.psa_at(building.periods_s)
+    if np.any(damping != spectrum.damping):
+        psa *= damping_factors(spectrum, frequencies, damping)
     return psa
 
 
 def modal_sd_m(building: Building, spectrum: Spectrum) -> Array:
     return modal_psa_g(building, spectrum) * (G_M_S2 / building.modes.frequencies_rad_s**2)
+
+
+def modal_sv_m_s(building: Building, spectrum: Spectrum, approximate: bool = False) -> Array:
+    """A record's own SV, or else Sadhu and Gupta's Eq 22."""
+    frequencies = building.modes.frequencies_rad_s
+    if isinstance(spectrum, RecordSpectrum) and not approximate:
+        return spectrum.oscillator_peaks(frequencies, building.damping)[1]
+    stiff = building.periods_s < spectrum.mean_period_s[..., None]
+    squares = modal_psa_g(building, spectrum) ** 2 - stiff * spectrum.pga_g[..., None] ** 2
+    return np.sqrt(np.maximum(squares, 0)) * G_M_S2 / frequencies

@@ -12,6 +12,7 @@ import numpy as np
 from structural import checks, tables
 from structural.buildings import Building
 from structural.checks import Array
+from structural.records import G_M_S2
 from structural.spectra import Spectrum, interpolation_weights
 
 FREQUENCIES_RAD_S = 2 * np.pi * np.geomspace(0.05, 50, 200)
@@ -26,12 +27,23 @@ def floor_acceleration(building: Building, spectrum: Spectrum, direction: str = 
     """The peak of H_i = 1 + sum_j P_ij w^2 / (w_j^2 - w^2 + 2i z_j w_j w)."""
     known = _floor_weights.setdefault(building, {})
     if direction not in known:
-        modes = building.modes
-        grid = _grid(modes.damping.min())
-        relative = grid**2 * _receptance(grid, modes.frequencies_rad_s, modes.damping)
-        transfer = 1 + building.modal_response(direction=direction) @ relative
-        known[direction] = _moment_weights(grid, transfer)
+        grid, transfer = _transfer(building, building.modal_response(direction=direction))
+        known[direction] = _moment_weights(grid, 1 + grid**2 * transfer)
     return _fitted_peaks(spectrum, known[direction])
+
+
+def relative_acceleration(building: Building, spectrum: Spectrum, direction: str = "x") -> Array:
+    grid, transfer = _transfer(building, building.modal_response(direction=direction))
+    return _fitted_peaks(spectrum, _moment_weights(grid, grid**2 * transfer))
+
+
+def response(building: Building, spectrum: Spectrum, shares: Array) -> Array:
+    """Any response that is linear in the displacements."""
+    period, longest = np.array(building.periods_s[0]), 2 * np.pi / FREQUENCIES_RAD_S[0]
+    checks.require(
+        "The first period", period, period < longest, f"under {longest:g} s for this rule"
+    )
+    return G_M_S2 * _fitted_peaks(spectrum, _moment_weights(*_transfer(building, shares)))
 
 
 def damping_factors(spectrum: Spectrum, frequencies_rad_s: Array, damping: Array) -> Array:
@@ -42,11 +54,20 @@ def damping_factors(spectrum: Spectrum, frequencies_rad_s: Array, damping: Array
     return np.divide(own, base, out=np.ones_like(own), where=base > 0)
 
 
+def _transfer(building: Building, shares: Array) -> tuple[Array, Array]:
+    """Frequencies, and at each the response to a unit acceleration of the ground."""
+    grid = _grid(building.damping.min())
+    return grid, shares @ _receptance(grid, building.modes.frequencies_rad_s, building.damping)
+
+
 def _fitted_peaks(spectrum: Spectrum, weights: Array) -> Array:
+    spectrum = spectrum.broadband
     if spectrum not in _power:
         _power[spectrum] = _fit(spectrum)
     power, scale = _power[spectrum]
-    peaks = np.sqrt(_squared_peaks(power, weights, spectrum.duration_s)) * scale
+    still = ~weights[0].any(axis=0)  # such as the twist of a symmetric building
+    moving = _squared_peaks(power, np.where(still, 1, weights), spectrum.duration_s)
+    peaks = np.sqrt(moving) * scale * ~still
     return peaks.reshape(*spectrum.psa_g.shape[:-1], weights.shape[-1])
 
 
@@ -73,7 +94,9 @@ def _squared_peaks(power: Array, weights: Array, duration_s: float) -> Array:
     """(x + 0.5772/x)^2 l0, where x^2 = 2 ln n, and n counts the independent crossings of zero."""
     model = tables.constants("random-vibration")
     zeroth, first, second = power @ weights
-    bandwidth_squared = np.maximum(1 - first**2 / (zeroth * second), model["least_bandwidth"] ** 2)
+    bandwidth_squared = np.maximum(
+        1 - first / zeroth * (first / second), model["least_bandwidth"] ** 2
+    )
     independent = model["slope"] * bandwidth_squared ** (model["exponent"] / 2) - model["offset"]
     crossings = duration_s / np.pi * np.sqrt(second / zeroth) * np.minimum(independent, 1)
     x_squared = 2 * np.log(np.maximum(crossings, model["least_crossings"]))
