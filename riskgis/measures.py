@@ -144,7 +144,7 @@ class Numbering:
         whole, _, fraction = f"{rounded:.{places}f}".partition(".")
         group = r"(\d\d)*\d{3}" if self.style == "lakh-crore" else r"(\d{3})+"
         text = f"{re.sub(rf'(?<=[0-9])(?={group}$)', ',', whole)}.{fraction}"
-        return "−" * (value < 0) + text.rstrip("0").rstrip(".")
+        return _sign(value) + text.rstrip("0").rstrip(".")
 
     def scale(self, value: float) -> tuple[float, str]:
         """The largest named number that a value reaches, such as (1e7, "crore"), or (1, "")."""
@@ -169,7 +169,7 @@ class Numbering:
             if 0 < abs(value) < 1:
                 return f"under {symbol}1" if value > 0 else f"between −{symbol}1 and 0"
             whole = abs(value) if abs(value) >= 10**digits else round(abs(value))
-            return f"{'−' * (value < 0)}{symbol}{self.words(whole, digits)}"
+            return f"{_sign(value)}{symbol}{self.words(whole, digits)}"
         if measure.kind == "share":
             return f"{self.figure(100 * value, digits)}%"
         if measure.kind == "intensity":
@@ -192,3 +192,7 @@ def numeral(intensity: float) -> str:
 
 def _significant(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
+
+
+def _sign(value: float) -> str:
+    return "−" if value < 0 else ""
