@@ -32,7 +32,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, float | np.floating):
         if math.isnan(value):
             return ""
-        return str(int(value)) if value.is_integer() and abs(value) < 1e18 else str(value)
+        return str(int(value)) if value.is_integer() and math.fabs(value) < 1e18 else str(value)
     return "" if value is None else str(value)
 
 
@@ -46,7 +46,10 @@ def _plain(text: str) -> str:
 
 def normal_key(value: Any) -> str:
     """A form in which keys match across case, spaces and scripts, and 7 = 07 = 7.0."""
-    text = _plain(as_text(value)).casefold()
+    text = as_text(value)
+    if text.isascii() and text.isdigit():
+        return text.lstrip("0") or "0"
+    text = _plain(text).casefold()
     if whole := _WHOLE.fullmatch(text):
         return whole[1] + whole[2]
     # "Ward 07" is "Ward 7", but 1.05 is not 1.5.

@@ -57,7 +57,7 @@ def _pack(code: int, coordinates: Any) -> bytes:
 
 
 def _pack_points(points: Any) -> bytes:
-    flat = array("d", chain.from_iterable((point[0], point[1]) for point in points))
+    flat = array("d", [number for point in points for number in (point[0], point[1])])
     return struct.pack("<I", len(points)) + flat.tobytes()
 
 

@@ -1,5 +1,6 @@
 """GeoJSON. It is parsed here, not by GDAL, so that errors give a line and no link is followed."""
 
+import gc
 import json
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +12,8 @@ from structural.errors import InputError
 
 
 def parse_json(text: str, name: str, hook: Callable[[dict], Any] | None = None) -> Any:
+    collecting = gc.isenabled()
+    gc.disable()  # Parsing makes no cycles, and searching for them doubles the time.
     try:
         data = json.loads(text, object_hook=hook, strict=False)
     except json.JSONDecodeError as error:
@@ -22,6 +25,9 @@ def parse_json(text: str, name: str, hook: Callable[[dict], Any] | None = None) 
         raise limits.too_deep(name) from None
     except ValueError:
         raise InputError(f"{name} holds a number with too many digits. Export it again.") from None
+    finally:
+        if collecting:
+            gc.enable()
     limits.check_nesting(name, data)
     return data
 

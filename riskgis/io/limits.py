@@ -72,12 +72,12 @@ def too_deep(name: str) -> InputError:
 
 def check_nesting(name: str, value: object) -> None:
     """Refuse parsed JSON or TOML that is nested past the limit."""
-    level = [value]
+    level: list[object] = [value]
     for _ in range(NESTING + 1):
         level = [
             inner
             for each in level
-            if isinstance(each, dict | list)
+            if isinstance(each, (dict, list))
             for inner in (each.values() if isinstance(each, dict) else each)
         ]
     if level:

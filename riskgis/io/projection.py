@@ -62,7 +62,7 @@ def settle_crs(
             f"{name}: its coordinates ({span}) are not longitude and latitude, as {crs.name} "
             f"needs. {_remedy(bounds, crs_key)}"
         )
-    if crs.is_projected and degrees and west > 1 and max(east - west, north - south) < 5:
+    if crs.is_projected and degrees and max(east - west, north - south) < 20:
         raise InputError(
             f"{name}: its coordinates ({span}) look like degrees, not like those of {crs.name}. "
             f'If they are longitude and latitude, set {crs_key} = "EPSG:4326".'

@@ -146,8 +146,9 @@ class Table:
     def _plain_numbers(self, cells: np.ndarray) -> np.ndarray | None:
         """The quick way, for a column in which nothing needs interpreting."""
         with contextlib.suppress(ValueError, TypeError):
-            if cells.dtype.kind in "iuf":
-                return None if np.isinf(cells).any() else cells.astype(float)
+            if cells.dtype.kind in "iuf" or set(map(type, cells)) <= {int, float, type(None)}:
+                values = cells.astype(float)
+                return None if np.isinf(values).any() else values
             joined = "\n".join(cells.tolist())
             if "_" not in joined and ("." not in joined or _SURE_POINT.search(joined)):
                 values = np.where(cells == "", "nan", cells).astype(float)

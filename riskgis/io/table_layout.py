@@ -102,7 +102,7 @@ def lay_out(label: str, rows: Iterator[Row], expect: Sequence[str], delimiter: s
         blank = blank[[not str(cell).strip() for cell in column[blank].tolist()]]
     keep[blank] = False
     named = [i for i, name in enumerate(names) if name]
-    for i in np.flatnonzero(cells[:, named[0]] == head[top][named[0]]):
+    for i in np.flatnonzero(cells[:, named[0]] == head[top][named[0]]).tolist():
         if filled(cells[i]) == filled(head[top]):
             set_aside(i, "as a repeat of the header")
     if len(cells) and filled(cells[0]) == [f"({n + 1})" for n in range(len(named))]:
@@ -112,7 +112,10 @@ def lay_out(label: str, rows: Iterator[Row], expect: Sequence[str], delimiter: s
     for position in sorted(set(range(cells.shape[1])) - set(named)):
         written = np.flatnonzero(keep & (cells[:, position] != ""))[:1000]
         used = [i for i in written if as_text(cells[i, position])]
-        if used and delimiter and position >= len(names):
+        # An unquoted 1,244 spills into the next column, even where that has a blank header.
+        spilt = delimiter == "," and position == named[-1] + 1
+        spilt = spilt and any(str(cells[i, position]).isdigit() for i in used)
+        if used and delimiter and (position >= len(names) or spilt):
             raise InputError(
                 f"{label}, row {grid.rows[used[0]]}: {_quote(cells[used[0]])} has more cells than "
                 f'the header. Put quotes around a value that holds "{delimiter}", or name the '
@@ -191,7 +194,8 @@ def _totals(cells: np.ndarray, keep: np.ndarray, names: list[str]) -> list[tuple
     values = np.column_stack([_loose_numbers(column) for column in cells.T])
     summed = keep.copy()
     summed[[i for i in suspects if _is_total(cells[i])]] = False
-    found, start = [], 0
+    found: list[tuple[int, str]] = []
+    start = 0
     for i in suspects:
         sure, at_end = _is_total(cells[i]), i in (rows[0], rows[-1])
         others = np.flatnonzero(summed)

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import unicodedata
 from pathlib import Path
 
 from riskgis.io import limits
@@ -17,6 +16,15 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_SIGNS = "".join(map(chr, range(128))) + "\u00a0\u0307°²€£–—‘’“”„«»…©®±×·•§µ†"
+_ALPHABETS = [
+    ("cp1252", "áàâãçéêíóôõúüñ¡¿ºª"),  # Spanish and Portuguese
+    ("cp1252", "àâäåæçéèêëìîïòóôöøœùûüß"),  # the rest of western Europe
+    ("cp1254", "âçğıîöşûü"),  # Turkish
+    ("cp1250", "ąćęłńóśźż"),  # Polish
+    ("cp1250", "áäćčďđéěíľňóôöőřšťúůüűýž"),  # the rest of central Europe
+    ("cp1250", "ăâîşţ"),  # Romanian
+]
 
 
 def read_text(
@@ -82,14 +90,14 @@ def find_encoding(data: bytes, name: str, encoding: str | None = None) -> tuple[
 
 
 def _guess_code_page(sample: bytes, words: list[bytes]) -> str:
-    # A detector has little to go on in a few accented names, so the commonest page gets the
-    # benefit of the doubt: it stands if it gives mostly plain letters, and no signs inside words.
-    western = [word.decode("cp1252", "replace") for word in words]
-    runs = sum(bool(re.search(r"[^\0-\x7f]{3}", word)) for word in western)
-    inside = "".join(word[1:-1] for word in western if len(word) > 3)
-    signs = any(unicodedata.category(c)[0] in "SN" for c in inside)
-    if runs <= len(words) / 10 and not signs and "\ufffd" not in "".join(western):
-        return "cp1252"
+    # A detector has little to go on in a few accented names, so Latin alphabets are tried first.
+    runs = sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in words)
+    if runs <= len(words) / 10:
+        for page, alphabet in _ALPHABETS:
+            if set(sample.decode(page, "replace").lower()) <= {*alphabet, *_SIGNS}:
+                return page
+        if not runs:
+            return "cp1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best() or from_bytes(sample).best()

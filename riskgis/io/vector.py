@@ -86,7 +86,9 @@ def read_layer(
     if not len(features.geometry):
         raise InputError(f"{path.name} has no features. Check that it is the right file.")
     numbers = np.arange(len(features.geometry)) + 1
-    grid = Grid(list(features.fields), list(features.fields.values()), numbers, usual_mark=".")
+    fields = features.fields
+    # One list of notes, as the table adds to it when it has to interpret a number.
+    grid = Grid(list(fields), list(fields.values()), numbers, notes, usual_mark=".")
     table = Table(path, grid, unit="feature", decimal=decimal)
 
     geometry = features.geometry
@@ -181,7 +183,7 @@ def _absent(geometry: np.ndarray, table: Table) -> np.ndarray:
     points, owners = shapely.get_coordinates(geometry, return_index=True)
     bad = np.zeros(len(geometry), bool)
     bad[owners[~np.isfinite(points).all(axis=1)]] = True
-    for i in np.flatnonzero(absent):
+    for i in np.flatnonzero(absent).tolist():
         bad[i] = bool(_values(table, i))
     if bad.any() or absent.all():
         raise InputError(

@@ -21,7 +21,7 @@ class _Builder(TreeBuilder):
         self.name = name
         self.depth = 0
 
-    def start(self, tag: str, attributes: dict[str, str], /) -> Element:  # type: ignore[override]
+    def start(self, tag: str, attributes: dict[str, str], /) -> Element:
         self.depth += 1
         if self.depth > limits.NESTING:
             raise limits.too_deep(self.name)
