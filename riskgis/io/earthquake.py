@@ -36,6 +36,11 @@ def read_event(given: Earthquake, coefficients: Coefficients, cells_km: Array) -
     """A key beats the rupture file, which beats the catalogue, which beats the default."""
     values: dict[str, Any] = {}
     notes: list[str] = []
+    if given.example and given.has_source:
+        notes.append(
+            "The earthquake is an EXAMPLE, made up to try the files. It stands for no known fault. "
+            "Give your own under [earthquake], and remove earthquake.example."
+        )
     if given.event:
         values |= choose("earthquake.event", normal_key(given.event), coefficients.events)
         values["time"] = time_of_day(values["time"])
@@ -43,13 +48,15 @@ def read_event(given: Earthquake, coefficients: Coefficients, cells_km: Array) -
     if given.rupture:
         from riskgis.io.rupture import read_rupture
 
-        rupture = read_rupture(given.rupture, crs=given.rupture_crs)
+        rupture = read_rupture(given.rupture, crs=given.rupture_crs, layer=given.rupture_layer)
         stated = {
             key: getattr(rupture, key)
             for key in ("magnitude", "longitude", "latitude", "depth_km", "fault_type")
         }
         values |= {key: value for key, value in stated.items() if value is not None}
         notes += rupture.notes
+        if values.get("depth_km", 0) < 0:  # above sea level
+            values["depth_km"] = 0.0
     values |= given.model_dump(exclude_none=True)
     if "time" not in values:
         notes.append(
@@ -97,7 +104,8 @@ def read_event(given: Earthquake, coefficients: Coefficients, cells_km: Array) -
         values["fault_type"],
         shape,
     )
-    _refuse_swapped(source, cells_km)
+    if given.longitude is not None or given.latitude is not None:
+        _refuse_mistyped(source, cells_km)
     return Event(given.model_copy(update=values), source, tuple(notes))
 
 
@@ -106,6 +114,8 @@ def _seen_from_above(
 ) -> shapely.Geometry:
     """In km from the epicentre, which is put on the trace, near its middle, if nothing gives it."""
     if "longitude" not in values or "latitude" not in values:
+        if "longitude" in values or "latitude" in values:
+            raise InputError("Give both earthquake.longitude and earthquake.latitude, or neither.")
         if not traces and not planes:
             raise InputError(
                 "earthquake.rupture gives no place. Add earthquake.longitude and "
@@ -133,20 +143,25 @@ def _seen_from_above(
     return shape
 
 
-def _refuse_swapped(source: Source, cells_km: Array) -> None:
-    some = cells_km[:: max(len(cells_km) // 2000, 1)]
+def _refuse_mistyped(source: Source, cells_km: Array) -> None:
+    """An epicentre that is far away, but near once a common slip is undone."""
+    east, north, some = source.longitude, source.latitude, cells_km[:: len(cells_km) // 2000 + 1]
 
     def distance_km(longitude: float, latitude: float) -> float:
         return float(np.linalg.norm(offsets_km(longitude, latitude, some), axis=1).min())
 
-    if abs(source.longitude) <= 90:
-        far, near = (
-            distance_km(source.longitude, source.latitude),
-            distance_km(source.latitude, source.longitude),
-        )
-        if far > 300 and near < min(far / 4, 1000):
+    far, signs = distance_km(east, north), "West and south are negative: correct the sign"
+    slips = [
+        (north, east, 1000, "they are swapped", "Swap longitude and latitude"),
+        (-east, north, 200, "the longitude changes sign", signs),
+        (east, -north, 200, "the latitude changes sign", signs),
+        (-east, -north, 200, "both change sign", signs),
+    ]
+    for longitude, latitude, within_km, undone, remedy in slips:
+        near = distance_km(longitude, latitude)
+        if abs(latitude) <= 90 and far > 300 and near < min(far / 4, within_km):
             raise InputError(
-                f"earthquake.longitude = {source.longitude:g} and earthquake.latitude = "
-                f"{source.latitude:g} put the epicentre {far:,.0f} km from the study area, but "
-                f"{near:,.0f} km from it once they are swapped. Swap longitude and latitude."
+                f"earthquake.longitude = {east:g} and earthquake.latitude = {north:g} put the "
+                f"epicentre {far:,.0f} km from the study area, but {near:,.0f} km from it once "
+                f"{undone}. {remedy}."
             )

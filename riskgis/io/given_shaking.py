@@ -1,5 +1,6 @@
 """Shaking from outside: a ShakeMap, or a raster of intensity or PGA."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,13 @@ from riskgis.hazard.intensity import Relation
 from riskgis.hazard.shaking import Shaking, given_shaking
 from riskgis.io.crs import WGS84, transform
 from riskgis.io.land import Land
-from riskgis.io.sites import at_cells, cover_gaps
+from riskgis.io.sites import cover_gaps, positive_pixels
 from riskgis.scenario import earthquake
 from structural.errors import InputError
 
 # Above any PGA yet recorded, so a raster that passes it is in another unit.
 MOST_PGA_G = 5.0
+LEAST_PGA_G = 0.002
 
 
 def read_given_shaking(
@@ -43,6 +45,16 @@ def read_given_shaking(
             f"{keys.given.name} has no spectra, so their shape comes from {keys.model}.",
             *modelled.notes,
         ]
+    elif modelled is not None:
+        notes.append(
+            f"{keys.given.name} gives all of the shaking. The earthquake's magnitude and place "
+            "change no figure."
+        )
+    if shaking.pga_g.max() < LEAST_PGA_G and keys.pga:
+        notes.append(
+            f"The largest PGA in {keys.pga.name} is {shaking.pga_g.max():.2g} g, too weak to feel. "
+            "Check shaking.pga_unit."
+        )
     if keys.intensity:
         notes.append(f"PGA is worked back from the given intensity, by {keys.intensity_model}.")
     if keys.vs30_m_s is not None or keys.soil_factors:
@@ -76,24 +88,23 @@ def _shakemap(keys: earthquake.Shaking, land: Land, notes: list[str]) -> tuple[A
             "from PGA to the first of them cuts off any peak between, so floor accelerations of "
             "stiff buildings may be low."
         )
-    return periods_s, at_cells(land, sample)
+    return periods_s, _at_cells(land, sample)
+
+
+def _at_cells(land: Land, sample: Callable[[Array, Array], Array]) -> Array:
+    """Sample at each centre or, where that finds no data, at some land within the cell."""
+    values = sample(*land.grid.lattice.centres_m(land.grid.number))
+    if (blank := np.isnan(values.reshape(len(values), -1)[:, 0])).any():
+        values[blank] = sample(*(each[blank] for each in land.points_on_land))
+    return values
 
 
 def _raster(keys: earthquake.Shaking, land: Land, relation: Relation) -> tuple[Array, Array]:
-    from riskgis.io.raster import sample_raster
-
     path = keys.given
     assert path is not None
-
-    def sample(x: Array, y: Array) -> Array:
-        found = sample_raster(
-            path, x, y, land.crs, raster_crs=keys.raster_crs, crs_key="shaking.raster_crs"
-        )
-        return np.where(
-            found > 0, found, np.nan
-        )  # a 0 is nodata, declared or not: never "no damage"
-
-    found = at_cells(land, sample)
+    found = _at_cells(
+        land, lambda x, y: positive_pixels(path, land, x, y, keys.raster_crs, "shaking.raster_crs")
+    )
     if keys.intensity:
         if (odd := (found < 1) | (found > 12)).any():
             raise InputError(
@@ -101,11 +112,7 @@ def _raster(keys: earthquake.Shaking, land: Land, relation: Relation) -> tuple[A
                 "PGA, give it as shaking.pga."
             )
         return np.empty(0), np.column_stack([found, relation.pga_g(found)])
-    if keys.pga_unit is None:
-        raise InputError(
-            f"Add shaking.pga_unit, to say what {path.name} is in: "
-            f"{', '.join(earthquake.G_PER_UNIT)}."
-        )
+    assert keys.pga_unit is not None
     pga_g = found * earthquake.G_PER_UNIT[keys.pga_unit]
     if (odd := pga_g > MOST_PGA_G).any():
         raise InputError(

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from riskgis.arrays import Index
+from riskgis.arrays import Array, Index
 from riskgis.grid import Grid, cover
 
 Shapes = NDArray[np.object_]
@@ -22,60 +22,68 @@ def polygonal(shape: shapely.Geometry) -> shapely.Geometry:
     return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon)])
 
 
+def members(labels: Index, count: int) -> list[Index]:
+    """The positions that carry each of `count` labels, ascending."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.searchsorted(labels[order], np.arange(count + 1)))[1:-1]
+
+
 def dissolve(shapes: Shapes, labels: Index, count: int) -> Shapes:
-    return np.array([polygonal(shapely.union_all(shapes[labels == each])) for each in range(count)])
+    return np.array([polygonal(shapely.union_all(shapes[own])) for own in members(labels, count)])
 
 
-def without_overlaps(shapes: Shapes, names: Sequence[str], file: str, notes: list[str]) -> Shapes:
-    """Shared land goes to the smaller polygon, so that an enclave survives."""
-    rank = np.argsort(np.argsort(shapely.area(shapes), kind="stable"))
+def without_overlaps(
+    shapes: Shapes, names: Sequence[str], file: str, notes: list[str], labels: Index | None = None
+) -> Shapes:
+    """Shared land goes to the smaller polygon, so that an enclave survives.
+
+    A polygon may be left empty. Those of one label are free to overlap.
+    """
+    # Rounded, so that of two copies the first wins in any CRS.
+    rank = np.argsort(np.argsort(shapely.area(shapes).round(), kind="stable"))
     larger, smaller = shapely.STRtree(shapes).query(shapes, predicate="intersects")
-    larger, smaller = (each[rank[larger] > rank[smaller]] for each in (larger, smaller))
+    rivals = rank[larger] > rank[smaller]
+    if labels is not None:
+        rivals &= labels[larger] != labels[smaller]
+    larger, smaller = larger[rivals], smaller[rivals]
     shared_m2 = shapely.area(shapely.intersection(shapes[larger], shapes[smaller]))
     larger, smaller, shared_m2 = (
         each[shared_m2 > SLIVER_M2] for each in (larger, smaller, shared_m2)
     )
-    result, doubled = shapes.copy(), []
-    for each in np.unique(larger):
-        rest = polygonal(
-            shapes[each].difference(shapely.union_all(shapes[smaller[larger == each]]))
-        )
-        if rest.area > max(SLIVER_M2, 1e-4 * shapes[each].area):
-            result[each] = rest
-        else:
-            doubled.append(names[each])
+    result = shapes.copy()
+    for each, pairs in enumerate(members(larger, len(shapes))):
+        if len(pairs):
+            rest = polygonal(shapes[each].difference(shapely.union_all(shapes[smaller[pairs]])))
+            is_left = rest.area > max(SLIVER_M2, 1e-4 * shapes[each].area)
+            result[each] = rest if is_left else shapely.Polygon()
     if len(larger):
         worst = shared_m2.argmax()
         notes.append(
-            f"{file}: {len(larger)} pair(s) of polygons overlap, by {shared_m2.sum() / 1e6:.3g} "
-            f'km² in all; most of all "{names[larger[worst]]}" and "{names[smaller[worst]]}". '
-            "Shared land goes to the smaller."
-        )
-    if doubled:
-        notes.append(
-            f"{file}: other polygons cover the whole of {listed(doubled)}. It keeps its land, so "
-            "that nobody is lost; remove it if it is a copy or an outline of the others."
+            f"{file}: polygons overlap in {counted(len(larger), 'place')}, by "
+            f'{shared_m2.sum() / 1e6:.3g} km² in all; most of all "{names[larger[worst]]}" and '
+            f'"{names[smaller[worst]]}". Shared land goes to the smaller polygon.'
         )
     return result
 
 
-def largest_in_cell(grid: Grid, shapes: Shapes) -> Index:
-    """For each cell, the polygon that covers most of it, or -1 if none touches it."""
-    label, most_m2 = np.full(len(grid.number), -1, np.intp), np.zeros(len(grid.number))
-    inside = [
-        polygonal(each)
-        for each in shapely.intersection(shapes, shapely.box(*grid.lattice.bounds_m))
-    ]
-    present = np.flatnonzero(shapely.area(inside) > SLIVER_M2)
-    if len(present) == 0:
-        return label
-    for each, (number, area_m2) in zip(
-        present, cover(grid.lattice, [inside[i] for i in present]), strict=True
-    ):
+def largest_in_cell(grid: Grid, shapes: Shapes) -> tuple[Index, Array, Array]:
+    """By cell: the shape that covers most of it or -1, that shape's area, and all shapes' area."""
+    label = np.full(len(grid.number), -1, np.intp)
+    most_m2, all_m2 = np.zeros((2, len(grid.number)))
+    present = np.flatnonzero(shapely.area(shapes) > SLIVER_M2)
+    covers = cover(grid.lattice, list(shapes[present])) if len(present) else []
+    for each, (number, area_m2) in zip(present, covers, strict=True):
         cell = np.minimum(np.searchsorted(grid.number, number), len(grid.number) - 1)
-        wins = (grid.number[cell] == number) & (area_m2 > most_m2[cell])
+        on_grid = grid.number[cell] == number
+        cell, area_m2 = cell[on_grid], area_m2[on_grid]
+        all_m2[cell] += area_m2
+        wins = area_m2 > most_m2[cell]
         label[cell[wins]], most_m2[cell[wins]] = each, area_m2[wins]
-    return label
+    return label, most_m2, all_m2
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:
@@ -88,5 +96,5 @@ def land_share(grid: Grid, cells: NDArray[np.bool_]) -> str:
     land_m2 = grid.land_m2[cells[grid.cell]].sum()
     return (
         f"{100 * land_m2 / grid.land_m2.sum():.3g}% of the land ({land_m2 / 1e6:.3g} km², "
-        f"{cells.sum():,} cells)"
+        f"{counted(int(cells.sum()), 'cell')})"
     )

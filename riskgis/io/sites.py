@@ -1,6 +1,6 @@
 """The ground under each cell: its Vs30 and its soil factor."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,20 +8,34 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from riskgis.arrays import Array
+from riskgis.arrays import Array, Index
 from riskgis.hazard.laws import Sites
 from riskgis.hazard.source import positions_km
+from riskgis.io import limits
 from riskgis.io.crs import WGS84, transform
-from riskgis.io.land import Land, require_column
-from riskgis.io.polygons import dissolve, land_share, largest_in_cell, listed
+from riskgis.io.districts import require_column
+from riskgis.io.land import Land
+from riskgis.io.polygons import (
+    Shapes,
+    dissolve,
+    land_share,
+    largest_in_cell,
+    listed,
+    polygonal,
+    without_overlaps,
+)
+from riskgis.io.projection import settle_crs
 from riskgis.io.table import Table, normal_key, read_table
 from riskgis.io.vector import read_layer
 from riskgis.scenario import Scenario
-from riskgis.scenario.earthquake import VS30_LIMITS_M_S
+from riskgis.scenario.earthquake import VS30_LIMITS_M_S, Shaking
 from structural.errors import InputError
 
-RASTERS = (".tif", ".tiff", ".asc", ".grd", ".img", ".bil", ".nc")
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".dbf")
+_EAST = ("longitude", "lon", "long", "lng", "easting", "x")
+_NORTH = ("latitude", "lat", "northing", "y")
+# Two drawings of one coast differ by about this share of the land.
+_COASTLINE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -42,13 +56,18 @@ def read_ground(
     return Ground(Sites(positions_km(*land.centres), vs30, factor), soil)
 
 
-def at_cells(land: Land, sample: Callable[[Array, Array], Array]) -> Array:
-    """Sample at each centre or, where that finds no data, at some land within the cell."""
-    values = sample(*land.grid.lattice.centres_m(land.grid.number))
-    blank = np.isnan(values.reshape(len(values), -1)[:, 0])
-    if len(coastal := np.flatnonzero(blank & (land.grid.land_fraction < 1 - 1e-6))):
-        values[coastal] = sample(*land.points_on_land(coastal))
-    return values
+def is_raster(path: Path) -> bool:
+    return limits.raster_driver(limits.first_bytes(path)) is not None
+
+
+def positive_pixels(
+    path: Path, land: Land, x: Array, y: Array, crs: str | None, crs_key: str
+) -> Array:
+    """A raster's values at points. 0 and -9999 are nodata, declared or not: never "no damage"."""
+    from riskgis.io.raster import sample_raster
+
+    found = sample_raster(path, x, y, land.crs, raster_crs=crs, crs_key=crs_key)
+    return np.where(found > 0, found, np.nan)
 
 
 def cover_gaps(
@@ -69,75 +88,122 @@ def cover_gaps(
 def _vs30_from_file(
     scenario: Scenario, path: Path, land: Land, reach_km: float, notes: list[str]
 ) -> Array:
-    keys, files, (low, high) = scenario.shaking, scenario.files.model_dump(), VS30_LIMITS_M_S
-
-    def speeds(table: Table) -> Array:
-        field = keys.vs30_field or next(
-            (name for name in ("vs30", "vs30_m_s") if table.has(name)), None
-        )
-        return table.numbers(require_column(table, field, "shaking.vs30_field"), low=low, high=high)
-
-    if path.suffix.lower() in RASTERS:
-        from riskgis.io.raster import sample_raster
-
-        def sample(x: Array, y: Array) -> Array:
-            found = sample_raster(
-                path, x, y, land.crs, raster_crs=keys.vs30_crs, crs_key="shaking.vs30_crs"
-            )
-            return np.where(found > 0, found, np.nan)  # 0 and -9999 are nodata, declared or not
-
-        vs30 = at_cells(land, sample)
+    keys, (low, high) = scenario.shaking, VS30_LIMITS_M_S
+    if is_raster(path):
+        # On land, as global maps give the sea a Vs30 of its own.
+        vs30 = positive_pixels(path, land, *land.points_on_land, keys.vs30_crs, "shaking.vs30_crs")
         if (odd := (vs30 < low) | (vs30 > high)).any():
             raise InputError(
                 f"{path.name} has a Vs30 of {vs30[odd][0]:g}. It must be in m/s, from {low} to "
                 f"{high}."
             )
     elif path.suffix.lower() in TABLES:
-        table = read_table(path, **files)
-        east, north = (
-            require_column(
-                table, next(filter(table.has, names), names[0]), "shaking.vs30_m_s: a coordinate"
-            )
-            for names in (("longitude", "lon", "long", "easting"), ("latitude", "lat", "northing"))
-        )
-        x, y = transform(
-            keys.vs30_crs or WGS84, land.crs, table.numbers(east), table.numbers(north)
-        )
-        vs30 = _nearest(land, x, y, speeds(table), reach_km)
+        table = read_table(path, **scenario.files.model_dump())
+        points = _coordinates(table, keys, land)
+        vs30 = _nearest(land, table, points, _speeds(table, keys), reach_km, notes)
         notes += table.notes
     else:
-        layer = read_layer(
-            path,
-            kind="any",
-            crs=keys.vs30_crs,
-            layer=keys.vs30_layer,
-            crs_key="shaking.vs30_crs",
-            layer_key="shaking.vs30_layer",
-            **files,
+        vs30 = _vs30_from_layer(scenario, path, land, reach_km, notes)
+    gaps, elsewhere = np.isnan(vs30), keys.vs30_elsewhere_m_s
+    cover_gaps(land, gaps, path, "shaking.vs30_elsewhere_m_s", elsewhere, notes)
+    return np.where(gaps, elsewhere or np.nan, vs30)
+
+
+def _speeds(table: Table, keys: Shaking) -> Array:
+    field = require_column(table, keys.vs30_field, "shaking.vs30_field", "vs30", "vs30_m_s")
+    return table.numbers(field, low=VS30_LIMITS_M_S[0], high=VS30_LIMITS_M_S[1])
+
+
+def _coordinates(table: Table, keys: Shaking, land: Land) -> Array:
+    east, north = (next(filter(table.has, names), None) for names in (_EAST, _NORTH))
+    if east is None or north is None:
+        raise InputError(
+            f"{table.path.name} needs the columns longitude and latitude, or easting and northing "
+            f"with shaking.vs30_crs. It has {', '.join(table.columns)}."
         )
-        shapes, values = layer.to_crs(land.crs), speeds(layer.table)
-        if (shapely.get_dimensions(shapes) == 2).all():
-            distinct, label = np.unique(values, return_inverse=True)
-            vs30 = np.append(distinct, np.nan)[
-                largest_in_cell(land.grid, dissolve(shapes, label, len(distinct)))
-            ]
-        else:
-            points, row = shapely.get_coordinates(shapes, return_index=True)
-            vs30 = _nearest(land, points[:, 0], points[:, 1], values[row], reach_km)
-        notes += layer.notes
-    cover_gaps(
-        land, np.isnan(vs30), path, "shaking.vs30_elsewhere_m_s", keys.vs30_elsewhere_m_s, notes
+    x, y = table.numbers(east), table.numbers(north)
+    bounds = x.min(), y.min(), x.max(), y.max()
+    crs, _ = settle_crs(table.path.name, WGS84, keys.vs30_crs, bounds, "shaking.vs30_crs")
+    return np.column_stack(transform(crs, land.crs, x, y))
+
+
+def _vs30_from_layer(
+    scenario: Scenario, path: Path, land: Land, reach_km: float, notes: list[str]
+) -> Array:
+    keys = scenario.shaking
+    layer = read_layer(
+        path,
+        kind="any",
+        crs=keys.vs30_crs,
+        layer=keys.vs30_layer,
+        crs_key="shaking.vs30_crs",
+        layer_key="shaking.vs30_layer",
+        **scenario.files.model_dump(),
     )
-    return np.nan_to_num(vs30, nan=keys.vs30_elsewhere_m_s or np.nan)
+    shapes, speeds = layer.to_crs(land.crs), _speeds(layer.table, keys)
+    notes += [*layer.notes, *layer.table.notes]
+    dimensions = set(shapely.get_dimensions(shapes).tolist())
+    if dimensions == {0}:
+        points, row = shapely.get_coordinates(shapes, return_index=True)
+        return _nearest(land, layer.table.take(row), points, speeds[row], reach_km, notes)
+    if dimensions != {2}:
+        raise InputError(f"{path.name} must hold only polygons or only points. Remove the rest.")
+    distinct, label = np.unique(speeds, return_inverse=True)
+    names, elsewhere = [f"{each:g} m/s" for each in distinct], keys.vs30_elsewhere_m_s
+    label = _commonest(land, shapes, label, names, path, elsewhere is not None, notes)
+    return np.append(distinct, np.nan)[label]
 
 
-def _nearest(land: Land, x: Array, y: Array, values: Array, reach_km: float) -> Array:
+def _nearest(
+    land: Land, table: Table, points: Array, speeds: Array, reach_km: float, notes: list[str]
+) -> Array:
     from scipy.spatial import KDTree
 
+    points = np.nan_to_num(points, posinf=1e12, neginf=-1e12)
+    _, first, place = np.unique(points.round(1), axis=0, return_index=True, return_inverse=True)
+    if len(clash := np.flatnonzero(speeds != speeds[first[place.ravel()]])):
+        raise InputError(
+            f"{table.place(first[place.ravel()[clash[0]]])} and {table.place(clash[0])} give one "
+            "place two values of Vs30. Keep one."
+        )
     centres = np.column_stack(land.grid.lattice.centres_m(land.grid.number))
-    points = np.nan_to_num(np.column_stack([x, y]), posinf=1e12, neginf=-1e12)
     _, row = KDTree(points).query(centres, distance_upper_bound=reach_km * 1000)
-    return np.append(values, np.nan)[row]
+    notes.append(
+        f"Each cell takes the Vs30 of the nearest point of {table.path.name} within "
+        f"{reach_km:g} km."
+    )
+    return np.append(speeds, np.nan)[row]
+
+
+def _commonest(
+    land: Land,
+    shapes: Shapes,
+    label: Index,
+    names: Sequence[str],
+    path: Path,
+    has_elsewhere: bool,
+    notes: list[str],
+) -> Index:
+    """For each cell, the label that covers most of its land, or -1 for none."""
+    grid, near = land.grid, shapely.intersects(land.outline, shapes)
+    shapes, label = shapes[near], label[near]
+    shapes = without_overlaps(shapes, [names[each] for each in label], path.name, notes, label)
+    shapes = dissolve(shapes, label, len(names))
+    crossing = np.flatnonzero(~shapely.contains(land.outline, shapes))
+    for each in crossing:
+        shapes[each] = polygonal(shapes[each].intersection(land.outline))
+    label, most_m2, covered_m2 = largest_in_cell(grid, shapes)
+    # A table of cells does not say where in a cell its land is.
+    whole_m2 = grid.lattice.cell_size_m**2 * (grid.land_fraction if land.parcels else 1)
+    bare_m2 = np.where(label < 0, 0, np.maximum(whole_m2 - covered_m2, 0))
+    if has_elsewhere and (bare_m2 <= most_m2)[label >= 0].any():
+        return np.where(bare_m2 > most_m2, -1, label)
+    if (bare := bare_m2.sum() / grid.land_m2.sum()) > _COASTLINE_SHARE:
+        notes.append(
+            f"{path.name} covers some cells only in part. The rest of them, {100 * bare:.3g}% of "
+            "the land, is taken to be alike."
+        )
+    return label
 
 
 def _soils(
@@ -164,17 +230,19 @@ def _soils(
                 "shaking.soil_factors has no soil types to apply to. Add area.soils, or remove it."
             )
         return None, np.ones(len(grid.number))
-    field = require_column(
-        table, area.soil_field or ("soil" if table.has("soil") else None), "area.soil_field"
-    )
-    _, first, label = np.unique(table.keys(field), return_index=True, return_inverse=True)
-    names = [*table.text(field)[first].tolist(), area.soil_elsewhere or ""]
+    field = require_column(table, area.soil_field, "area.soil_field", "soil")
+    written = table.text(field, blank=area.soil_elsewhere)
+    keys = [normal_key(name) for name in written]
+    _, first, label = np.unique(keys, return_index=True, return_inverse=True)
+    names, elsewhere = written[first].tolist(), area.soil_elsewhere
     if layer is None:
         label = grid.commonest(label[grid.origin])
     else:
-        label = largest_in_cell(grid, dissolve(layer.to_crs(land.crs), label, len(first)))
-        cover_gaps(land, label < 0, table.path, "area.soil_elsewhere", area.soil_elsewhere, notes)
-    present = [names[each] for each in np.unique(label)]
+        shapes = layer.to_crs(land.crs)
+        label = _commonest(land, shapes, label, names, table.path, elsewhere is not None, notes)
+        cover_gaps(land, label < 0, table.path, "area.soil_elsewhere", elsewhere, notes)
+    names.append(elsewhere or "")
+    present = [*dict.fromkeys(names[each] for each in np.unique(label))]
     if not factors:
         notes.append(
             f"No shaking.soil_factors are given, so the soil types of {table.path.name} change "
@@ -185,6 +253,5 @@ def _soils(
             f"shaking.soil_factors has no factor for {listed(missing)} of {table.path.name}. Add "
             "each; 1 means no change."
         )
-    return np.array(names, object)[label], np.array(
-        [factors.get(normal_key(name), 1.0) for name in names]
-    )[label]
+    factor = np.array([factors.get(normal_key(name), 1.0) for name in names])
+    return np.array(names, object)[label], factor[label]

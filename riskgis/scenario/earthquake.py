@@ -21,6 +21,7 @@ Vs30 = Annotated[Number, Field(ge=VS30_LIMITS_M_S[0], le=VS30_LIMITS_M_S[1])]
 class Earthquake(Section):
     event: str | None = None
     rupture: File | None = None
+    rupture_layer: Name | None = None
     rupture_crs: Crs | None = None
     magnitude: Annotated[Number, Field(ge=1, le=10)] | None = None
     longitude: Longitude | None = None
@@ -30,15 +31,16 @@ class Earthquake(Section):
     rupture_length_km: Annotated[Number, Field(ge=0.01, le=2000)] | None = None
     fault_type: Annotated[str, one_of(FAULT_TYPES)] | None = None
     time: Time | None = None
+    example: bool | None = None  # made up, and the notes say so
 
     @property
     def has_source(self) -> bool:
-        return any(getattr(self, key) is not None for key in SOURCE_KEYS)
+        return any(getattr(self, key) is not None for key in SOURCE_KEYS if key != "example")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         needs(self, "strike_deg", "rupture_length_km")
-        needs(self, "rupture", "rupture_crs")
+        needs(self, "rupture", "rupture_layer", "rupture_crs")
         if self.rupture and self.strike_deg is not None:
             raise ValueError(
                 "the rupture file gives the fault's line. Remove strike_deg, or rupture"
@@ -83,7 +85,7 @@ class Shaking(Section):
             return None
         try:
             speed = float(value)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             return resolve_file(value, info)
         if not VS30_LIMITS_M_S[0] <= speed <= VS30_LIMITS_M_S[1]:
             raise ValueError("give a speed from {} to {} m/s, or a file".format(*VS30_LIMITS_M_S))
@@ -93,10 +95,18 @@ class Shaking(Section):
     def _consistent(self) -> Self:
         if sum(map(bool, (self.shakemap, self.intensity, self.pga))) > 1:
             raise ValueError("give only one of shakemap, intensity and pga")
-        needs(self, "vs30_m_s", "vs30_field", "vs30_layer", "vs30_crs", "vs30_elsewhere_m_s")
+        for key in ("vs30_field", "vs30_layer", "vs30_crs", "vs30_elsewhere_m_s"):
+            if getattr(self, key) is not None and not isinstance(self.vs30_m_s, Path):
+                raise ValueError(f"{key} has no effect unless vs30_m_s names a file. Remove it")
         needs(self, "pga", "pga_unit")
-        if not self.given and (self.raster_crs or self.intensity_elsewhere):
-            raise ValueError("raster_crs and intensity_elsewhere need shakemap, intensity or pga")
+        if self.pga and not self.pga_unit:
+            raise ValueError(
+                f"add pga_unit, to say what {self.pga.name} is in: {', '.join(G_PER_UNIT)}"
+            )
+        if self.raster_crs and not (self.intensity or self.pga):
+            raise ValueError("raster_crs has no effect without intensity or pga. Remove it")
+        if self.intensity_elsewhere and not self.given:
+            raise ValueError("intensity_elsewhere needs shakemap, intensity or pga. Remove it")
         return self
 
     def check_site_term(self, other_laws: Iterable[str]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import field_validator, model_validator
 
 from riskgis.keys import File, Section
-from riskgis.scenario.values import Crs, Name, Positive, Share, needs, one_of
+from riskgis.scenario.values import Crs, Name, Positive, Share, from_percent, needs, one_of
 
 
 class Area(Section):
@@ -20,7 +20,7 @@ class Area(Section):
     zones_crs: Crs | None = None
     zone_field: Name | None = None
     zone: Name | None = None
-    zone_names: dict[str, str] = {}
+    zone_names: dict[str, Name] = {}
     soils: File | None = None
     soils_layer: Name | None = None
     soils_crs: Crs | None = None
@@ -55,24 +55,27 @@ class Population(Section):
     raster_unit: Annotated[str, one_of(("people", "people/km2"))] | None = None
     raster_gaps: Annotated[str, one_of(("empty",))] | None = None
     total: Positive | None = None
+    placeholder_total: Positive | None = None  # stands in until any other source is given
     floating_share: Share = 0.0
     informal_share: float | str = 0.17
 
     @property
     def has_source(self) -> bool:
-        return bool(self.table or self.column or self.raster or self.total)
+        return bool(
+            self.table or self.column or self.raster or self.total or self.placeholder_total
+        )
 
     @field_validator("informal_share", mode="before")
     @classmethod
     def _share_or_column(cls, value: Any) -> Any:
         if isinstance(value, str):
             try:
-                value = float(value.rstrip("% ")) / (100 if value.strip().endswith("%") else 1)
+                value = float(from_percent(value))
             except ValueError:
                 return value
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
             raise ValueError("give a share from 0 to 1, such as 0.41, or the name of a column")
-        return value
+        return float(value)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -10,16 +10,25 @@ from pydantic import BeforeValidator, Field
 from riskgis.keys import Number
 from structural.errors import suggest
 
-Share = Annotated[Number, Field(ge=0, le=1)]
+
+def from_percent(value: Any) -> Any:
+    """0.15 for "15%". Anything else is left as it is."""
+    found = isinstance(value, str) and re.fullmatch(r"\s*(\d*\.?\d+)\s*%\s*", value)
+    return float(found[1]) / 100 if found else value
+
+
+Share = Annotated[Number, Field(ge=0, le=1), BeforeValidator(from_percent)]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
-    rf"([NSEW]?)\s*([-+−]?){_PART}\s*[°º˚D:]?(?:\s*(?<![\d.,]){_PART}\s*['′’:]?"
+    rf"([NSEW]?)\s*([-+−]?){_PART}\s*[°º˚D:]?(?:\s*(?<![\d.,]){_PART}\s*['′’:M]?"
     rf"(?:\s*(?<![\d.,]){_PART}\s*(?:[\"″”]|['′’]{{2}})?)?)?\s*([NSEW]?)"
 )
 _TIME = re.compile(r"(\d{1,2})(?:[:.h]?(\d\d)(?::\d\d)?)?\s*(?:([ap])\.?\s*m\.?|h|hrs?|hours)?")
+
+_HOURS = {"noon": "12", "midday": "12", "midnight": "0"}
 
 
 def degrees(value: Any, hemispheres: str) -> float:
@@ -27,8 +36,11 @@ def degrees(value: Any, hemispheres: str) -> float:
     is_longitude = hemispheres == "EW"
     example = '73.1133 or "73°6\'48E"' if is_longitude else '19.1325 or "19°7\'57N"'
     if isinstance(value, str):
-        found = _ANGLE.fullmatch(value.strip().upper())
-        if not found:
+        text = re.sub(r"(?<=[NS])O[RU]TH|(?<=[EW])[AE]ST", "", value.strip().upper())
+        text = re.sub(rf"M\s*{_PART}\s*S", r"'\1''", text)  # 73d6m48s: that S is not south
+        found = _ANGLE.fullmatch(text)
+        # Only the last part may have a fraction.
+        if not found or not all(map(str.isdigit, [*filter(None, found.groups()[2:5])][:-1])):
             raise ValueError(f"write it as {example}")
         before, sign, *parts, after = found.groups()
         whole, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
@@ -62,7 +74,7 @@ def time_of_day(value: Any) -> str:
     if isinstance(value, float):  # 3.30 could be half past or 18 minutes past
         value = int(value) if value.is_integer() else "?"
     text = str(value).strip().lower()
-    found = _TIME.fullmatch({"noon": "12", "midday": "12", "midnight": "0"}.get(text, text))
+    found = _TIME.fullmatch(_HOURS.get(text.removeprefix("12").strip(), text))
     if found:
         hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
         if minute < 60 and (1 <= hour <= 12 if half else hour * 60 + minute <= 24 * 60):
