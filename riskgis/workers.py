@@ -1,6 +1,6 @@
 """Runs many tasks on one shared job: on this machine's cores, or on a Dask cluster."""
 
-import collections
+import queue
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,43 +15,55 @@ from structural.errors import InputError
 CONNECT_TIMEOUT_S = 5
 
 
+Work = Callable[[Any, Any], Any]
+
+
 class Workers(Protocol):
     def __call__(
-        self, work: Callable[[Any, Any], Any], job: Any, tasks: Iterable[Any]
+        self, work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True
     ) -> Iterator[Any]:
-        """`work(job, task)` for each task, in order."""
+        """`work(job, task)` for each task: in their order, or else as each is finished."""
 
 
-def one_by_one(work: Callable[[Any, Any], Any], job: Any, tasks: Iterable[Any]) -> Iterator[Any]:
+def one_by_one(work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True) -> Iterator[Any]:
     return (work(job, task) for task in tasks)
 
 
-def threads(work: Callable[[Any, Any], Any], job: Any, tasks: Iterable[Any]) -> Iterator[Any]:
+def threads(work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True) -> Iterator[Any]:
     """NumPy and the FFT let go of the interpreter, and threads share the job's arrays."""
     with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
-        yield from _in_order(lambda task: pool.submit(work, job, task), tasks, 2 * cores())
+        yield from _results((pool.submit(work, job, task) for task in tasks), 2 * cores(), ordered)
 
 
-def _in_order(submit: Callable[[Any], Any], tasks: Iterable[Any], ahead: int) -> Iterator[Any]:
+def _results(futures: Iterable[Any], ahead: int, ordered: bool) -> Iterator[Any]:
     """Only a few tasks are out at once, so that finished ones do not pile up in memory."""
-    waiting: collections.deque[Any] = collections.deque()
+    waiting: list[Any] = []
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def take() -> Any:
+        future = waiting[0] if ordered else finished.get()
+        waiting.remove(future)
+        return future.result()
+
     try:
-        for task in tasks:
-            waiting.append(submit(task))
+        for future in futures:
+            waiting.append(future)
+            if not ordered:
+                future.add_done_callback(finished.put)
             if len(waiting) > ahead:
-                yield waiting.popleft().result()
+                yield take()
         while waiting:
-            yield waiting.popleft().result()
+            yield take()
     finally:
         for future in waiting:
             future.cancel()
 
 
 @contextmanager
-def connect(scheduler: str | None, otherwise: Workers = threads) -> Iterator[Workers]:
+def connect(scheduler: str | None) -> Iterator[Workers]:
     """Workers on the cluster at `scheduler`, or the local ones if that is None."""
     if scheduler is None:
-        yield otherwise
+        yield threads
         return
     try:
         import distributed
@@ -67,18 +79,15 @@ def connect(scheduler: str | None, otherwise: Workers = threads) -> Iterator[Wor
             "tcp://host:8786, or leave out --scheduler to use this machine."
         ) from None
 
-    def cluster(work: Callable[[Any, Any], Any], job: Any, tasks: Iterable[Any]) -> Iterator[Any]:
+    def cluster(work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True) -> Iterator[Any]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # Sent as a task, not scattered: the scheduler then has it for a worker that restarts.
             shared = client.submit(_same, _Sealed(job), pure=False)
         ahead = 2 * max(sum(client.nthreads().values()), 1)
+        futures = (client.submit(_work, work, shared, _Sealed(task), pure=False) for task in tasks)
         try:
-            yield from _in_order(
-                lambda task: client.submit(_work, work, shared, _Sealed(task), pure=False),
-                tasks,
-                ahead,
-            )
+            yield from _results(futures, ahead, ordered)
         except distributed.KilledWorker:
             raise InputError(
                 f"Workers at {scheduler} keep dying. Give them more memory, or raise "
@@ -106,5 +115,5 @@ def _same(job: _Sealed) -> _Sealed:
     return job
 
 
-def _work(work: Callable[[Any, Any], Any], job: _Sealed, task: _Sealed) -> Any:
+def _work(work: Work, job: _Sealed, task: _Sealed) -> Any:
     return work(job.content, task.content)

@@ -1,7 +1,7 @@
 """Samples of ln shaking = ln median + a between-event term + a within-event field."""
 
+import dataclasses
 import threading
-import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -46,6 +46,22 @@ class Sampler:
     seed: int
     truncation: float
     use_table: bool
+    _tables: dict[int, LossTable] = dataclasses.field(default_factory=dict, init=False)
+    _making: threading.Lock = dataclasses.field(default_factory=threading.Lock, init=False)
+
+    def table(self, law: int) -> LossTable:
+        """A table is large and quick to make, so each process makes its own, a law at a time."""
+        with self._making:
+            if law not in self._tables:
+                self._tables.clear()
+                median = self.medians[law]
+                self._tables[law] = tabulate(self.chain, median, reach(median, self.truncation))
+            return self._tables[law]
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Sampler, tuple(
+            getattr(self, each.name) for each in dataclasses.fields(self) if each.init
+        )
 
 
 def reach(median: Shaking, truncation: float) -> float:
@@ -101,7 +117,7 @@ def batches(
 
 def sample_batch(sampler: Sampler, batch: Batch) -> Sums:
     chain, median, grid = sampler.chain, sampler.medians[batch.law], sampler.chain.grid
-    pieces, table = len(grid.cell), _table(sampler, batch.law) if sampler.use_table else None
+    pieces, table = len(grid.cell), sampler.table(batch.law) if sampler.use_table else None
     tau, phi = np.asarray(median.tau, np.float32), np.asarray(median.phi, np.float32)
     degrees = np.array(DEGREES)[:, None] - 0.5 - median.intensity_offset
     thresholds = np.log(median.relation.pga_g(degrees) / median.pga_g).astype(np.float32)
@@ -148,20 +164,3 @@ def add_up(parts: Iterable[Sums], samples: int) -> Sums:
         done += len(part.districts)
     assert total is not None and done == samples
     return total
-
-
-# A table is large and quick to make, so each process makes its own, for one law at a time.
-_tables: weakref.WeakKeyDictionary[Sampler, tuple[int, LossTable]] = weakref.WeakKeyDictionary()
-_making = threading.Lock()
-
-
-def _table(sampler: Sampler, law: int) -> LossTable:
-    with _making:
-        if sampler not in _tables or _tables[sampler][0] != law:
-            _tables.pop(sampler, None)
-            median = sampler.medians[law]
-            _tables[sampler] = (
-                law,
-                tabulate(sampler.chain, median, reach(median, sampler.truncation)),
-            )
-        return _tables[sampler][1]

@@ -1,0 +1,116 @@
+"""riskgis sweep"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from riskgis.cli.shared import (
+    ScenarioArgument,
+    SchedulerOption,
+    SetOption,
+    console,
+    progress_display,
+    scenario_with,
+)
+
+if TYPE_CHECKING:
+    from riskgis.sweep.tables import Sweep
+
+_SHOWN = 25
+
+
+def sweep_command(
+    scenario: ScenarioArgument,
+    earthquakes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table with a row for each earthquake.")
+    ] = None,
+    magnitudes: Annotated[
+        str | None, typer.Option(metavar="RANGE", help="As 5,6,7 or FIRST:LAST:STEP.")
+    ] = None,
+    hours: Annotated[str | None, typer.Option(metavar="RANGE", help="As 2,9,15 or 0:23:1.")] = None,
+    along_km: Annotated[
+        str | None,
+        typer.Option(metavar="RANGE", help="Epicentres along the strike, or along --fault."),
+    ] = None,
+    fault: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A fault trace to place epicentres on.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder [default: results/NAME-sweep].")
+    ] = None,
+    settings: SetOption = None,
+    no_maps: Annotated[bool, typer.Option("--no-maps", help="Write the tables only.")] = False,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Run many earthquakes on one city. Run it again to resume."""
+    from riskgis.city import prepare
+    from riskgis.io.folder import check_folder
+    from riskgis.io.journal import Journal
+    from riskgis.io.sweep_folder import write_sweep
+    from riskgis.sweep.earthquakes import cases
+    from riskgis.sweep.tables import tabulate
+    from riskgis.sweep.work import run_cases
+    from riskgis.workers import connect
+
+    loaded, folder = (
+        scenario_with(scenario, settings),
+        out or Path("results") / f"{Path(scenario).stem}-sweep",
+    )
+    check_folder(folder)
+    with connect(scheduler) as workers, progress_display() as progress:
+        progress("Grid and exposure", 0)
+        city = prepare(loaded)
+        found = cases(
+            loaded,
+            city,
+            table=earthquakes,
+            magnitudes=magnitudes,
+            hours=hours,
+            along_km=along_km,
+            fault=fault,
+        )
+        figures, reused = run_cases(city, found, Journal(folder / ".finished"), workers, progress)
+        progress("Writing", 0)
+        sweep = tabulate(loaded, city.grid.districts, found, figures)
+        write_sweep(sweep, folder, plots=not no_maps)
+    _print(sweep)
+    typer.echo(
+        f"Ran {len(found) - reused} earthquakes; {reused} were already finished. Saved in {folder}"
+    )
+
+
+def _print(sweep: "Sweep") -> None:
+    from rich import box
+    from rich.table import Column, Table
+
+    from riskgis.measures import describe
+    from riskgis.sweep.work import HEADLINES
+
+    summary, names, tell = sweep.summary, sweep.earthquakes["name"], sweep.numbering.tell
+    measures = [describe(name, summary) for name in HEADLINES if name in sweep.earthquakes]
+    table = Table(
+        "Earthquake",
+        *(Column(each.label, justify="right") for each in measures),
+        box=box.SIMPLE_HEAD,
+    )
+    for row, name in enumerate(names[:_SHOWN]):
+        table.add_row(
+            name, *(tell(float(sweep.expected(each.column)[row]), each) for each in measures)
+        )
+    screen = console()
+    screen.print(table)
+    if len(names) > _SHOWN:
+        screen.print(f"{len(names) - _SHOWN:,} more are in earthquakes.csv.")
+    basis = (
+        f"means of {summary['samples']:,} samples" if summary["samples"] else "at median shaking"
+    )
+    screen.print(f"Figures are {basis}. Money is at {summary['price_year']} prices.")
+    if "loss_total" in (annual := summary["average_annual"] or {}):
+        screen.print(
+            f"Average annual loss: {tell(annual['loss_total'], describe('loss_total', summary))}"
+        )
+    for caution in summary["cautions"][:_SHOWN]:
+        screen.print(f"Note: {caution}", soft_wrap=True)
+    if len(summary["cautions"]) > _SHOWN:
+        screen.print(f"{len(summary['cautions']) - _SHOWN:,} more notes are in sweep.json.")

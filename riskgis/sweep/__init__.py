@@ -1,0 +1,1 @@
+"""Many earthquakes on one city."""

@@ -1,0 +1,89 @@
+"""Runs the earthquakes of a sweep that have not been run before."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+import riskgis
+from riskgis.city import City
+from riskgis.io.journal import Journal
+from riskgis.io.provenance import checksums
+from riskgis.io.scenario_file import scenario_text
+from riskgis.notes import cautions, standing_notes
+from riskgis.outcome import TOTALS
+from riskgis.pipeline import strike
+from riskgis.ranges import Progress, statistics
+from riskgis.scenario import Scenario
+from riskgis.sweep.earthquakes import Case
+from riskgis.workers import Workers, one_by_one
+
+MEASURES = TOTALS[TOTALS.index("injuries") : TOTALS.index("loss_total") + 1]
+# Each district's worst case is found for each of these.
+HEADLINES = ("deaths", "hospital_cases", "homeless", "loss_total")
+# At most this many equally likely values stand for one earthquake's losses.
+_MOST_VALUES = 2000
+
+Figures = dict[str, Any]
+
+
+def run_cases(
+    city: City, cases: Sequence[Case], journal: Journal, workers: Workers, progress: Progress
+) -> tuple[list[Figures], int]:
+    """Each case's figures, and how many of them the journal already had."""
+    keys = [_key(case.scenario) for case in cases]
+    found = {key: figures for key in keys if (figures := journal.read(key)) is not None}
+    reused = sum(key in found for key in keys)
+    waiting = {
+        key: case.scenario for key, case in zip(keys, cases, strict=True) if key not in found
+    }
+    progress("Earthquakes", reused / len(keys))
+    if waiting:
+        for key, figures in workers(_run_case, city, waiting.items(), ordered=False):
+            journal.write(key, figures)
+            found[key] = figures
+            progress("Earthquakes", len(found) / len(keys))
+    return [found[key] for key in keys], reused
+
+
+def _key(scenario: Scenario) -> str:
+    """Changes with anything that could change the figures."""
+    return hashlib.sha256(
+        repr((riskgis.__version__, scenario_text(scenario), checksums(scenario))).encode()
+    ).hexdigest()[:32]
+
+
+def _run_case(city: City, task: tuple[str, Scenario]) -> tuple[str, Figures]:
+    key, scenario = task
+    outcome = strike(scenario, city, one_by_one)
+    districts, ranges = outcome.districts(), outcome.ranges
+    estimated = [name for name in MEASURES if not np.isnan(districts[name]).any()]
+    totals = {name: float(districts[name].sum()) for name in estimated}
+    likely = [totals["loss_total"]] if "loss_total" in totals else []
+    if ranges:
+        totals |= {
+            f"{name}_{key}": float(value)
+            for name in estimated
+            for key, value in statistics(ranges.totals[name]).items()
+        }
+        if likely:
+            samples = ranges.totals["loss_total"]
+            likely = np.sort(samples)[
+                np.linspace(0, len(samples), 2 * min(len(samples), _MOST_VALUES) + 1)[1::2].astype(
+                    int
+                )
+            ].tolist()
+    return key, {
+        "earthquake": outcome.event.keys.model_dump(exclude={"rupture", "rupture_crs", "event"}),
+        "largest_intensity": float(outcome.shaking.intensity.max()),
+        "totals": totals,
+        "districts": {
+            name: districts[f"{name}_mean" if ranges else name].tolist()
+            for name in HEADLINES
+            if name in estimated
+        },
+        "likely_losses": likely,
+        "cautions": list(cautions(outcome)),
+        "notes": list(standing_notes(outcome, [])),
+    }
