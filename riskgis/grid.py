@@ -112,15 +112,15 @@ class Parcel:
 
 def lattice_over(bounds_m: Sequence[float], land_m2: float, cell_size_m: float) -> Lattice:
     """The smallest lattice over the bounds whose edges are multiples of the cell size."""
-    west, south, east, north = (edge / cell_size_m for edge in bounds_m)
-    cells = land_m2 / cell_size_m / cell_size_m
-    excess = max(cells / MOST_CELLS, (east - west) * (north - south) / MOST_LATTICE_CELLS)
-    if excess > 1:
+    extent_m2 = (bounds_m[2] - bounds_m[0]) * (bounds_m[3] - bounds_m[1])
+    least_m = math.sqrt(max(land_m2 / MOST_CELLS, extent_m2 / MOST_LATTICE_CELLS))
+    if cell_size_m < least_m:
         raise InputError(
-            f"area.cell_size_m = {cell_size_m:g} would make about {cells:,.0f} cells on a lattice "
-            f"of {(east - west) * (north - south):,.0f}; the limits are {MOST_CELLS:,} (20 million)"
-            f" and {MOST_LATTICE_CELLS:,}. Use {math.ceil(cell_size_m * excess**0.5)} or more."
+            f"area.cell_size_m = {cell_size_m:g} is too small for {land_m2 / 1e6:,.4g} km² of land "
+            f"spread over {extent_m2 / 1e6:,.4g} km². The limits are 20 million cells of land, and "
+            f"200 million over the whole extent. Use {math.ceil(least_m)} or more."
         )
+    west, south, east, north = (edge / cell_size_m for edge in bounds_m)
     left, top = math.floor(west), math.ceil(north)
     rows, columns = max(top - math.floor(south), 1), max(math.ceil(east) - left, 1)
     return Lattice(left * cell_size_m, top * cell_size_m, cell_size_m, rows, columns)

@@ -23,7 +23,7 @@ class Fragility:
         """
         log_demand = np.log(np.maximum(demand, 1e-300))[..., None]
         reached = ndtr((log_demand - np.log(self.medians)) / np.hypot(self.betas, dispersion))
-        # Curves of unequal dispersion cross in their tails, where a state's share would be negative.
+        # Curves of unequal dispersion cross, and a state's share would then be negative.
         for state in range(1, reached.shape[-1]):
             np.minimum(reached[..., state], reached[..., state - 1], out=reached[..., state])
         return reached

@@ -69,6 +69,11 @@ def _replace(folder: Path, stage: Path) -> None:
             f"{folder} holds {', '.join(clashes)}, which riskgis did not write and will not "
             "replace. Move them, or choose another folder with --out."
         )
+    if "cells.gpkg" in ours - new and "summary.json" in ours:
+        raise InputError(
+            f"{folder} holds the result of a run, which this would remove. Choose another folder "
+            "with --out."
+        )
     aside = stage.with_suffix(".earlier")
     if present == ours and not Path.cwd().is_relative_to(folder):
         moves = [(folder, aside), (stage, folder)]
