@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from structural.errors import InputError, suggest
 
@@ -72,13 +73,13 @@ def too_deep(name: str) -> InputError:
 
 def check_nesting(name: str, value: object) -> None:
     """Refuse parsed JSON or TOML that is nested past the limit."""
-    level: list[object] = [value]
+    level: list[Any] = [[value]]
     for _ in range(NESTING + 1):
         level = [
             inner
             for each in level
-            if isinstance(each, (dict, list))
             for inner in (each.values() if isinstance(each, dict) else each)
+            if isinstance(inner, (dict, list))
         ]
     if level:
         raise too_deep(name)

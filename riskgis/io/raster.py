@@ -229,7 +229,7 @@ def read_mask(path: Path, crs: Any, crs_key: str) -> Features:
             "nor nodata are the area."
         )
         land = shapely.transform(land, raster.to_world, interleaved=False)
-        return Features(np.array([land]), {}, raster.crs, [*raster.notes, note])
+        return Features(np.array([land]), {}, raster.crs, [note])
 
 
 def _mask_tiles(raster: Raster) -> Iterator[shapely.Geometry]:

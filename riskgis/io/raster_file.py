@@ -36,7 +36,19 @@ class Raster:
         )
         stated = dataset.crs.to_wkt() if dataset.crs else None
         bounds = x.min(), y.min(), x.max(), y.max()
-        self.crs, self.notes = projection.settle_crs(self.name, stated, crs, bounds, crs_key, 5)
+        self.crs, assumed = projection.settle_crs(
+            self.name,
+            stated,
+            crs,
+            bounds,
+            crs_key,
+            slack=5,  # Edge pixels may overhang a pole.
+        )
+        if assumed:
+            raise InputError(
+                f"{self.name} states no coordinate system. If it is in longitude and latitude, "
+                f'set {crs_key} = "EPSG:4326".'
+            )
         self.bands = [
             band
             for band, colour in zip(dataset.indexes, dataset.colorinterp, strict=True)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from riskgis.io import limits
+from riskgis.io.cell_values import normal_key
 from riskgis.io.geojson import parse_json
 from riskgis.io.projection import LONLAT
 from riskgis.io.text import read_text
@@ -93,12 +94,17 @@ def _shakemap_rupture(path: Path, root: dict[str, Any]) -> Rupture:
         shape["planes"] = np.concatenate(planes)
     elif not lines:
         shape["notes"].append(f"{name} gives a point, not the extent of the rupture.")
+    mechanism = normal_key(metadata.get("mech")).upper()
+    if mechanism not in ("", "ALL", *_MECHANISMS):
+        shape["notes"].append(
+            f'{name}: mech "{metadata["mech"]}" is not SS, RS, NM or ALL, and was not used.'
+        )
     return Rupture(
         magnitude=stated["mag"],
         longitude=stated["lon"],
         latitude=stated["lat"],
         depth_km=stated["depth"],
-        fault_type=_fault_type(str(metadata.get("mech")).upper(), stated["rake"]),
+        fault_type=_fault_type(mechanism, stated["rake"]),
         **shape,
     )
 

@@ -179,7 +179,7 @@ class Table:
             return point.copy()
         first = doubtful.argmax()
         example = as_text(cells[first])
-        mark = self._decimal or self._mark_of_file()
+        mark, asked = self._mark()
         if mark is None:
             self._refuse(
                 name,
@@ -190,21 +190,27 @@ class Table:
         values = point if mark == "." else comma
         note = (
             f'{self.place(first)}: {name} "{example}" was read as {values[first]:g}, going by the '
-            "rest of the file. If that is wrong, set files.decimal."
-        )
-        plain = self._grid.usual_mark == "." and "," not in example
-        if not (self._decimal or plain or note in self.notes):
+            "rest of the file."
+        ) + ("" if self._decimal else " If that is wrong, set files.decimal.")
+        plain = self._grid.usual_mark == "." and "," not in example and not self._decimal
+        if not (asked or plain or note in self.notes):
             self.notes.append(note)
         return values.copy()
 
-    def _mark_of_file(self) -> str | None:
-        """The decimal mark on which the file's format and all its columns of numbers agree."""
-        marks = {self._grid.usual_mark} - {None}
+    def _mark(self) -> tuple[str | None, bool]:
+        """The file's decimal mark, if it can be told, and whether it is the one asked for."""
+        usual = self._grid.usual_mark
+        marks: set[str] = set()
         for cells in self._grid.cells:
             if cells.dtype == object:
                 written = (c for c in set(cells.tolist()) if isinstance(c, str) and not c.isdigit())
                 marks |= marks_shown(map(readings, written))
-        return marks.pop() if len(marks) == 1 else None
+        # One setting serves all of a scenario's files, so it yields to a file that leaves no doubt.
+        if self._decimal and marks != {usual}:
+            return self._decimal, True
+        marks |= {usual} if usual else set()
+        mark = marks.pop() if len(marks) == 1 else None
+        return mark, mark == self._decimal
 
 
 def read_table(

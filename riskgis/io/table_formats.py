@@ -11,7 +11,7 @@ from typing import Any
 
 from riskgis.io import limits
 from riskgis.io.cell_values import column_key
-from riskgis.io.table_layout import HEAD_ROWS, Grid, Row, check_cells, find_header, lay_out
+from riskgis.io.table_layout import HEAD_ROWS, Grid, Row, check_cells, filled, find_header, lay_out
 from riskgis.io.text import read_text
 from structural.errors import InputError, suggest
 
@@ -139,10 +139,12 @@ def _choose_sheet(name: str, pages: list[Any], expect: Sequence[str], sheet: Any
     scores = []
     for page in pages:
         head = list(islice(_sheet_rows(name, page), HEAD_ROWS))
-        used = any(map(any, head))
-        scores.append((find_header(head, expect)[1], used, page.sheet_state == "visible"))
+        # A sheet of notes has one cell a row, and an empty sheet has none.
+        width = min(2, max((len(filled(row)) for row in head), default=0))
+        scores.append((find_header(head, expect)[1], width, page.sheet_state == "visible"))
     best = [page for page, score in zip(pages, scores, strict=True) if score == max(scores)]
-    if len(best) > 1 and max(scores)[:2] == (len(set(map(column_key, expect))), True):
+    found, width, _ = max(scores)
+    if len(best) > 1 and width and found == len(set(map(column_key, expect))):
         listed = ", ".join(f'"{page.title}"' for page in best)
         raise InputError(
             f"{name} has several sheets that could be the table: {listed}. Name one with the "

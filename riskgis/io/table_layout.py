@@ -78,9 +78,9 @@ def find_header(head: Sequence[Row], expect: Sequence[str]) -> tuple[int, int]:
 def lay_out(label: str, rows: Iterator[Row], expect: Sequence[str], delimiter: str = "") -> Grid:
     """The table among `rows`, in which a blank cell is an empty string."""
     head = list(islice(rows, HEAD_ROWS))
-    if not any(map(filled, head)):
+    top, found = find_header(head, expect)
+    if not found and not any(filled(row) and not _is_comment(row) for row in head):
         raise InputError(f"{label} is empty. Fill it in, with a header in its first rows.")
-    top, _ = find_header(head, expect)
     names = [" ".join(as_text(cell).split()) for cell in head[top]]
     cells = _rectangle(label, chain(head[top + 1 :], rows), len(names))
     grid = Grid([], [], np.arange(len(cells)) + top + 2)
@@ -187,11 +187,15 @@ def _totals(cells: np.ndarray, keep: np.ndarray, names: list[str]) -> list[tuple
     searched = rows if len(rows) <= 20_000 else rows[[0, -1]]
     labels = [f"{a} {b}".casefold() for a, b in cells[searched, :2].tolist()]
     suspects = [i for i, text in zip(searched, labels, strict=True) if _MAYBE_TOTAL.search(text)]
-    if rows[-1] not in suspects and not as_text(cells[rows[-1], 0]):
+    last = cells[rows[-1]]
+    if not as_text(last[0]) and all(readings(text) != (None, None) for text in filled(last)):
         suspects.append(rows[-1])
     if not suspects or len(suspects) > 500:
         return []
-    values = np.column_stack([_loose_numbers(column) for column in cells.T])
+    values = np.full(cells.shape, np.nan)
+    for j, column in enumerate(cells.T):
+        if np.isfinite(_loose_numbers(column[suspects])).any():
+            values[:, j] = _loose_numbers(column)
     summed = keep.copy()
     summed[[i for i in suspects if _is_total(cells[i])]] = False
     found: list[tuple[int, str]] = []
@@ -218,10 +222,12 @@ def _totals(cells: np.ndarray, keep: np.ndarray, names: list[str]) -> list[tuple
             part = others if at_end and not (proved and agreements[-1].all()) else section
             part = part if len(part) else others
             sums = np.nansum(values[part], axis=0)
+            # Beside a column that adds up, a value amid those of its column is a mean or a rate.
             wrong = [
                 f"{names[j]} is {values[i, j]:,.10g} but the rows add up to {sums[j]:,.10g}"
                 for j in given
                 if not math.isclose(values[i, j], sums[j], rel_tol=1e-9)
+                and not (proved and (values[part, j] >= values[i, j]).any())
             ]
             found.append((i, f", and it disagrees: {'; '.join(wrong)}" if wrong else ""))
             summed[i], start = False, i

@@ -46,8 +46,10 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, li
             f"{name}, line {line}: this is not {codec} text. Save the file as UTF-8, or set "
             "files.encoding to the encoding that it has."
         ) from None
+    if "\0" in text:  # Databases pad their text with it.
+        text = re.sub(r'(?<!\0)\0{1,255}(?=["\t\r\n,;|])', "", text)
     if "\0" in text.rstrip("\0"):
-        raise InputError(f"{name} is not a text file. Check that it is the right file.")
+        raise _not_text(name)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.rstrip("\0\x1a"), notes
@@ -69,12 +71,14 @@ def find_encoding(data: bytes, name: str, encoding: str | None = None) -> tuple[
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > max(len(data[:2000]) / 10, 10 * min(even, odd)):
         return ("utf-16-be" if even > odd else "utf-16-le"), []
-    if data.isascii() or b"\0" in data[:2000]:
+    if data.isascii():
         return "utf-8", []
     loose = data.decode("utf-8", "replace")
     bad = loose.count("\ufffd") - data.count("\ufffd".encode())
     if bad == 0:
         return "utf-8", []
+    if re.search(rb"[\x01-\x08]", data[:2000]) and b"\0" in data[:2000]:
+        raise _not_text(name)
     if encoding is not None:
         return encoding, []
     if len(loose) - len(loose.encode("ascii", "ignore")) > 4 * bad:
@@ -87,6 +91,10 @@ def find_encoding(data: bytes, name: str, encoding: str | None = None) -> tuple[
         f'{name} is not UTF-8, and was read as {codec}, which gives "{example}". If that is '
         "wrong, set files.encoding or save the file as UTF-8."
     ]
+
+
+def _not_text(name: str) -> InputError:
+    return InputError(f"{name} is not a text file. Check that it is the right file.")
 
 
 def _guess_code_page(sample: bytes, words: list[bytes]) -> str:

@@ -12,7 +12,7 @@ from structural.errors import InputError
 
 # Comments and the other kinds of string are matched only so that they are passed over.
 _STRINGS = re.compile(
-    r"""\#.*|'''[\s\S]*?'''|\"\"\"[\s\S]*?\"\"\"|'[^'\n]*'"""
+    r"""(?P<space>\u00a0)|\#.*|'''[\s\S]*?'''|\"\"\"[\s\S]*?\"\"\"|'[^'\n]*'"""
     r"""|"(?P<folder>[^"\n]*\\)"(?=[ \t]*(?:\#[^"\n]*)?$)|"(?P<text>(?:[^"\\\n]|\\.)*)\"""",
     re.MULTILINE,
 )
@@ -51,10 +51,13 @@ def parse_value(text: str) -> Any:
 
 
 def _loads(text: str) -> dict[str, Any]:
-    return tomllib.loads(_STRINGS.sub(_keep_backslashes, text) if "\\" in text else text)
+    return tomllib.loads(_STRINGS.sub(_as_meant, text))
 
 
-def _keep_backslashes(match: re.Match[str]) -> str:
+def _as_meant(match: re.Match[str]) -> str:
+    """A pasted no-break space made plain, or a Windows path with its backslashes doubled."""
+    if match["space"]:
+        return " "
     body = match["folder"] or match["text"]
     if not body or '\\"' in body or "\\" not in body.replace("\\\\", ""):
         return match[0]
@@ -81,8 +84,8 @@ def _remedy(line: str, problem: str) -> str:
         return "This key or section is given twice. Keep one."
     if re.search("^[“”‘’„«]|[“”‘’»]$", value):
         return 'It has curly quotes. Type straight ones (").'
-    if re.search("[\u00a0\u2000-\u200f\u202f\u3000\ufeff]", line):
-        return "It has a no-break or invisible space. Type the line again with plain spaces."
+    if re.search("[\u2000-\u200f\u202f\u3000\ufeff]", line):
+        return "It has an unusual or invisible space. Type the line again with plain spaces."
     if re.match("[−–—]", value):
         return "Type the minus sign as a plain hyphen (-)."
     if not equals:

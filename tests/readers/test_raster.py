@@ -4,9 +4,9 @@ import pytest
 import rasterio
 import shapely
 from exactextract import exact_extract
+from helpers import outside
 from rasterio.transform import Affine
 
-from helpers import outside
 from riskgis.io import raster
 from riskgis.io.raster import population_on_lattice, sample_raster
 from riskgis.io.vector import read_layer
@@ -133,6 +133,29 @@ def test_a_raster_needs_a_crs_that_fits(tiff):
     with pytest.raises(InputError, match="soil.crs"):
         sample_raster(path, [X], [Y], UTM, crs_key="soil.crs")
     assert sample_raster(path, [X], [Y], UTM, raster_crs=UTM) == [1]
+
+
+def test_degrees_are_not_assumed(tiff):
+    with pytest.raises(InputError, match="EPSG:4326"):
+        sample_raster(tiff([[1]], DEGREES, None), [70], [20], 4326)
+
+
+def test_a_raster_too_large_for_memory(tmp_path):
+    path, side = tmp_path / "country.tif", 200_000
+    layout = {"tiled": True, "blockxsize": 1024, "blockysize": 1024, "sparse_ok": True}
+    with rasterio.open(
+        path, "w", "GTiff", side, side, 1, UTM, METRIC @ Affine.scale(0.01), "uint8", **layout
+    ) as file:
+        file.write(np.ones((10, 10), "uint8"), 1, window=((0, 10), (0, 10)))
+    assert on_lattice(path, [shapely.box(X, Y - 500, X + 500, Y)])[0].people == pytest.approx([100])
+    assert list(sample_raster(path, [X, X + side], [Y, Y - side], UTM)) == [1, 0]
+
+
+@pytest.mark.parametrize(("driver", "name"), [("PNG", "a.png"), ("AAIGrid", "a.asc")])
+def test_other_images_as_masks(tmp_path, driver, name):
+    with rasterio.open(tmp_path / name, "w", driver, 2, 2, 1, UTM, METRIC, "uint8") as file:
+        file.write(np.array([[255, 0], [255, 255]], "uint8"), 1)
+    assert shapely.area(read_layer(tmp_path / name).to_crs(UTM)) == pytest.approx([30_000])
 
 
 def test_bad_rasters(tiff):

@@ -5,8 +5,8 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-
 from helpers import outside
+
 from riskgis.io.rupture import read_rupture
 from riskgis.io.shakemap import read_shakemap
 from structural.errors import InputError

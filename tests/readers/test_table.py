@@ -3,8 +3,8 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
-
 from helpers import ROOT
+
 from riskgis.io.spreadsheet import write_csv
 from riskgis.io.table import normal_key, read_table
 from structural.errors import InputError
@@ -33,6 +33,7 @@ def table(tmp_path):
         "sep=;\nward;population\n7;1\u00a0244\u00a0237\n8;950\n",
         "ward\tpopulation\n७\t१२,४४,२३७\n٨\t٩٥٠\n",
         "Census, 2011\n\n,ward,population,\n,7,1244237,\n,,,\n,8,950,\n",
+        "ward,population\n7\0\0,1244237\n8,950\n",
         "Population\nward,population\n(1),(2)\n7,1244237\nward,population\n8,950\n",
         "ward,population\n7,1244237\n8,950\nTotal,1245187\n\n* as counted\nSource: Census, 2011\n",
         "ward,population\nAll wards,1245187\n7,1244237\n8,950\n",
@@ -64,6 +65,11 @@ def test_a_total_that_disagrees_is_noted(table):
     assert "population is 35 but the rows add up to 30" in read.notes[0]
 
 
+def test_a_mean_in_a_total_row_is_no_disagreement(table):
+    read = table("ward,population,density\nA,10,5\nB,20,8\nTotal,30,7\n")
+    assert read.notes == ['census.csv, row 4: "Total, 30, 7" was set aside as a total.']
+
+
 def test_subtotals_are_set_aside(table):
     text = "ward,population\nA,1\nB,2\nEast total,3\nC,4\nD,5\nWest total,9\nTotal,12\n"
     read = table(text)
@@ -72,7 +78,15 @@ def test_subtotals_are_set_aside(table):
 
 
 @pytest.mark.parametrize(
-    "last", ["C,30,x", "Total Nagar,31,x", "Totalpur,30,x", "Total,7,petrol station", "New Ward,,"]
+    "last",
+    [
+        "C,30,x",
+        "Total Nagar,31,x",
+        "Totalpur,30,x",
+        "Total,7,petrol station",
+        "New Ward,,",
+        ",30,x",
+    ],
 )
 def test_a_last_row_that_is_a_record_is_kept(table, last):
     assert len(table(f"ward,population,use\nA,10,x\nB,20,x\n{last}\n")) == 3
@@ -87,6 +101,8 @@ def test_a_last_row_that_is_a_record_is_kept(table, last):
         ("ward;population;share\nA;1.234;0,5", {}, 1234),
         ("ward;population\nA;1.234", {"decimal": ","}, 1234),
         ("ward;population\nA;1,234", {"decimal": ","}, 1.234),
+        ("ward,population,share\nA,1.234,0.5", {"decimal": ","}, 1.234),
+        ("ward,population\nA,1.234", {"decimal": ","}, 1234),
         ("ward;population\nA;0,125", {}, 0.125),
         ("ward;population\nA;41%", {}, 0.41),
         ("ward;population\nA;−4,1 %", {}, -0.041),

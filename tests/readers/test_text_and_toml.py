@@ -67,7 +67,9 @@ def test_damaged_utf8_gives_its_line():
     ],
 )
 def test_backslashes(saved, written, meant):
-    assert read_toml(saved(f"# it's a test\r\nkey = {written}\r\n", "utf-16")) == {"key": meant}
+    assert read_toml(saved(f"# it's a test\r\nkey\u00a0= {written}\r\n", "utf-16")) == {
+        "key": meant
+    }
 
 
 @pytest.mark.parametrize(

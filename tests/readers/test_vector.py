@@ -5,8 +5,8 @@ import geopandas
 import pyproj
 import pytest
 import shapely
-
 from helpers import outside
+
 from riskgis.io import limits
 from riskgis.io.table import read_table
 from riskgis.io.vector import list_layers, read_layer
