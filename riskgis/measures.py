@@ -68,6 +68,13 @@ _OTHERS: dict[str, tuple[str, str, Kind]] = {
     "intensity": ("Intensity of shaking", "MSK", "intensity"),
     "msk": ("Intensity, in whole degrees", "MSK", "intensity"),
 }
+_TYPES = {
+    "rcc": "concrete frame",
+    "rcc-code": "concrete frame, built to code",
+    "masonry-code": "masonry, built to code",
+    "steel": "steel frame",
+    "steel-code": "steel frame, built to code",
+}
 _STATISTICS = {
     "mean": "mean",
     "p05": "5th percentile",
@@ -117,7 +124,12 @@ def describe(column: str, summary: Mapping[str, Any]) -> Measure:
 
 def building_label(building: Mapping[str, Any]) -> str:
     """For an entry of summary["buildings"]."""
-    return f"{building['storeys']}-storey {building['building_type']}"
+    return f"{building['storeys']}-storey {type_label(building['building_type'])}"
+
+
+def type_label(name: str) -> str:
+    """The built-in building types in plain words. A user's own keep their names."""
+    return _TYPES.get(name, name)
 
 
 def is_missing(value: float | None) -> bool:

@@ -13,27 +13,19 @@ from numpy.typing import NDArray
 
 from riskgis.arrays import Index
 from riskgis.hazard.intensity import NUMERALS, msk
+from riskgis.maps.story import SHAKING
 from riskgis.measures import Measure, Numbering
 
 ZERO, NO_DATA = "#e9ebee", "#8b929b"
-# The colours and words of USGS ShakeMap's legend, for degrees I to XII.
-INTENSITIES = (
-    ("#ffffff", "not felt"),
-    ("#bfccff", "weak"),
-    ("#a0e6ff", "weak"),
-    ("#80ffff", "light"),
-    ("#7aff93", "moderate"),
-    ("#ffff00", "strong"),
-    ("#ffc800", "very strong"),
-    ("#ff9100", "severe"),
-    ("#ff0000", "violent"),
-    ("#c80000", "extreme"),
-    ("#a40000", "extreme"),
-    ("#800000", "extreme"),
+# The colours of USGS ShakeMap, for degrees I to XII.
+INTENSITY_COLOURS = (
+    *("#ffffff", "#bfccff", "#a0e6ff", "#80ffff", "#7aff93", "#ffff00"),
+    *("#ffc800", "#ff9100", "#ff0000", "#c80000", "#a40000", "#800000"),
 )
 # Okabe and Ito's colours, then three of Tol's, for readers with any colour vision.
 _NAMED = "#e69f00 #009e73 #56b4e9 #cc79a7 #f0e442 #0072b2 #d55e00 #332288 #882255 #999933".split()  # noqa: SIM905
 _MOST_CLASSES = 7
+SMALLEST = 0.001  # of a person, or any other quantity: a legend tells apart nothing less
 
 
 @dataclass(frozen=True)
@@ -62,6 +54,8 @@ def classify(
         return _by_degree(values, scale)
     factor, sign = (100, "%") if measure.kind == "share" else (1, "")
     breaks = round_breaks(scale, from_zero=measure.is_quantity)
+    if measure.is_quantity and breaks and breaks[0] > 0:
+        breaks = [each for each in breaks if each >= SMALLEST] or [SMALLEST]
     return by_breaks(
         values,
         breaks,
@@ -98,7 +92,8 @@ def by_breaks(
         if chosen.any():
             index = np.where(chosen, 0, index + 1)
             entries.insert(0, entry)
-    return Classes(index, *map(tuple, zip(*entries, strict=True)), tuple(map(float, breaks)))
+    colours, told_labels = zip(*entries, strict=True)
+    return Classes(index, colours, told_labels, tuple(map(float, breaks)))
 
 
 def round_breaks(values: NDArray[Any], *, from_zero: bool = True) -> list[float]:
@@ -152,8 +147,8 @@ def _by_degree(values: NDArray[Any], scale: NDArray[Any]) -> Classes:
     shown = range(min(first, degree.min()) - 1, max(last, degree.max()))
     return Classes(
         degree - 1 - shown[0],
-        tuple(INTENSITIES[each][0] for each in shown),
-        tuple(f"{NUMERALS[each]}, {INTENSITIES[each][1]}" for each in shown),
+        tuple(INTENSITY_COLOURS[each] for each in shown),
+        tuple(f"{NUMERALS[each]}, {SHAKING[each]}" for each in shown),
     )
 
 

@@ -127,17 +127,21 @@ class Frame:
             levels,
             colors="#1f3a68",
             linewidths=0.9,
+            linestyles="dashed",
             zorder=1.5,
         )
         lines.set_clip_path(self._land, self.axes.transData)
         self.filling.append(lines)
+        names = len(self._taken)
         for level, segments in zip(levels, lines.allsegs, strict=True):
-            line = max(segments, key=len, default=np.empty((0, 2)))
-            label = f"{level:g} g"
-            for point in line[np.argsort(np.abs(np.arange(len(line)) - len(line) / 2))]:
-                if self._is_free(self._box(point, label, 7)):
+            line, label = max(segments, key=len, default=np.empty((0, 2))), f"{level:g} g"
+            # Just past the line's northern end if there is room, and otherwise along it.
+            for point in line[np.argsort(-line[:, 1])] + (5 * self._m_per_pt, 9 * self._m_per_pt):
+                if self._is_free(box := self._box(point, label, 7)):
+                    self._taken.append(box)
                     self.filling.append(self._text(point, label, 7, colour="#1f3a68"))
                     break
+        del self._taken[names:]
 
     def grid_lines(self) -> bool:
         """The edges of the cells over the present filling, unless they are too fine to see."""
@@ -180,7 +184,13 @@ class Frame:
             )
         place = (source.epicentre_m - view.low_m) / view.span_m
         if np.all((place > 0.02) & (place < 0.98)):
-            star = {"ms": 15, "mfc": SOURCE_COLOUR, "mec": "white", "mew": 0.8, "zorder": 5}
+            star: dict[str, Any] = {
+                "ms": 15,
+                "mfc": SOURCE_COLOUR,
+                "mec": "white",
+                "mew": 0.8,
+                "zorder": 5,
+            }
             self.axes.plot(*source.epicentre_m, "*", **star)
             self._taken.append(self._box(source.epicentre_m, "MM", 10))
             at, label = source.epicentre_m + (0, -13 * point), "Epicentre"

@@ -12,16 +12,23 @@ from riskgis.arrays import Array
 from riskgis.result import Result
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
-_GLOBE = pyproj.Geod(ellps="WGS84")
+_GLOBE: Any = pyproj.Geod(ellps="WGS84")
 
 
 @dataclass(frozen=True)
 class Source:
     epicentre_m: Array
     rupture_m: shapely.Geometry | None  # None for a point source
+    inside: bool
     distance_km: float  # from the nearest cell that is shown
     direction: str  # from the middle of those cells
     heading: Array  # the same, as a unit vector on the grid
+
+    @property
+    def whereabouts(self) -> str:
+        if self.inside:
+            return "inside the area"
+        return f"{float(f'{self.distance_km:.2g}'):,g} km to the {self.direction}"
 
 
 def to_degrees(result: Result) -> pyproj.Transformer:
@@ -37,7 +44,8 @@ def source_of(result: Result, cells: Any = slice(None)) -> Source | None:
     transformer, columns = to_degrees(result), result._cell_columns
 
     def on_grid(degrees: Array) -> Array:
-        return np.column_stack(transformer.transform(*degrees.T.tolist(), direction="INVERSE"))
+        longitude, latitude = degrees.T.tolist()
+        return np.column_stack(transformer.transform(longitude, latitude, direction="INVERSE"))
 
     east, north = result._lattice.centres_m(
         (columns["row"] * result._lattice.columns + columns["column"])[cells]
@@ -54,6 +62,7 @@ def source_of(result: Result, cells: Any = slice(None)) -> Source | None:
     return Source(
         epicentre_m,
         shapely.transform(rupture, on_grid) if has_extent else None,
+        bool(shapely.intersects_xy(result._district_shapes, *epicentre_m).any()),
         _GLOBE.inv(*place, *epicentre)[2] / 1000,
         _POINTS[round(azimuth / 45) % 8],
         heading / np.hypot(*heading),

@@ -17,6 +17,7 @@ from riskgis.maps.frame import Frame, View
 from riskgis.maps.lettering import MUTED, lacks_font, lettered, width_pt, wrapped
 from riskgis.maps.story import earthquake_line, map_notes
 from riskgis.result import Result
+from structural.errors import InputError
 
 DPI = 150
 # Lengths are in points, from the top left corner.
@@ -30,6 +31,19 @@ class MapFigure(Figure):
     def _repr_png_(self) -> bytes:
         self.savefig(stream := io.BytesIO(), format="png", dpi=100)
         return stream.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in ("png", "pdf", "svg"):
+        raise InputError(f"Cannot write a map as {path}. End its name with .png, .pdf or .svg.")
+    # Drawn first, so that a failure leaves an earlier file whole.
+    figure.savefig(stream := io.BytesIO(), format=kind, dpi=DPI if kind == "png" else 2 * DPI)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(stream.getvalue())
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
 
 
 class Sheet:
@@ -63,9 +77,8 @@ class Sheet:
         top = _MARGIN + 30 + 14 * len(about_lines)
         foot = top + body + 14
         self._size = width + 2 * _MARGIN, foot + 9 * len(note_lines) + _MARGIN - 6
-        self.figure = MapFigure(
-            (self._size[0] / 72, self._size[1] / 72), DPI, facecolor="white", layout="none"
-        )
+        self.figure = MapFigure((self._size[0] / 72, self._size[1] / 72), DPI, facecolor="white")
+        self.figure.set_layout_engine("none")
         self._canvas = FigureCanvasAgg(self.figure)
         for number, line in enumerate(about_lines):
             self._text(_MARGIN, _MARGIN + 34 + 14 * number, line, 10, colour=MUTED)
@@ -75,7 +88,8 @@ class Sheet:
         for panel in range(panels):
             left, above = _MARGIN + panel * (map_size[0] + 12), top + 24 * (panels > 1)
             corner = self._fraction(left, above + map_size[1])
-            axes = self.figure.add_axes((*corner, *(map_size / self._size)))
+            wide, high = map_size / self._size
+            axes = self.figure.add_axes((*corner, wide, high))
             self.frames.append(Frame(axes, self.view))
             beside, below = (left + map_size[0] + 14, top + 14), (left, above + map_size[1] + 18)
             self._corners.append(((left, top + 16), beside if panels == 1 else below))

@@ -1,9 +1,20 @@
 """A result in plain words, for maps, the report and notebooks."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
+from riskgis.hazard.intensity import NUMERALS
+from riskgis.maps.places import source_of
+from riskgis.measures import Numbering, describe
+from riskgis.result import Result
+
 Summary = Mapping[str, Any]
+# The words of USGS ShakeMap's legend, for degrees I to XII.
+SHAKING = (
+    *("not felt", "weak", "weak", "light", "moderate", "strong"),
+    *("very strong", "severe", "violent", "extreme", "extreme", "extreme"),
+)
 
 
 def earthquake_line(summary: Summary) -> str:
@@ -27,5 +38,92 @@ def map_notes(summary: Summary) -> list[str]:
     return [*notes, " ".join([*summary["credits"], "Made with riskgis."])]
 
 
+def shaking_words(result: Result) -> str:
+    return "the given shaking" if result.scenario.shaking.given else "median shaking"
+
+
 def length(metres: float) -> str:
     return f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+
+
+@dataclass(frozen=True)
+class Headline:
+    """One total in words. `span` and `mean` are empty where nothing was sampled."""
+
+    column: str
+    label: str
+    central: str
+    span: str
+    mean: str
+
+
+def headlines(result: Result) -> list[Headline]:
+    labels = {
+        "deaths": "Deaths",
+        "hospital_cases": "Need a hospital",
+        "homeless": "Made homeless",
+        "loss_total": "Economic loss",
+    }
+    summary, numbering, found = result.summary, Numbering.of(result), []
+    for column, label in labels.items():
+        measure, span, mean = describe(column, summary), "", ""
+        if sampled := summary.get("uncertainty", {}).get(column):
+            low, high, mean = (numbering.tell(sampled[k], measure) for k in ("p05", "p95", "mean"))
+            span = span_words(low, high)
+        central = numbering.tell(summary["totals"][column], measure)
+        found.append(Headline(column, label, central, span, mean))
+    return found
+
+
+def span_words(low: str, high: str) -> str:
+    """Such as "2.6 to 23 lakh", where both ends have the same word."""
+    if low == high:
+        return low
+    (figure, _, word), (_, _, last) = low.rpartition(" "), high.rpartition(" ")
+    return f"{figure if word == last and word.isalpha() else low} to {high}"
+
+
+def opening(result: Result) -> str:
+    """What earthquake this is, and how hard it shakes."""
+    summary, numbering = result.summary, Numbering.of(result)
+    earthquake, source = summary["earthquake"], source_of(result)
+    when = f"at {earthquake['time']} local time"
+    if source is None:
+        first = f"The ground shakes as the file {summary['methods']['shaking']} gives, {when}."
+    else:
+        first = (
+            f"A magnitude {earthquake['magnitude']:.1f} earthquake strikes {source.whereabouts}, "
+            f"{earthquake['depth_km']:.3g} km deep, {when}."
+        )
+    residents = summary["residents_by_msk"]
+    degrees = [name for name in NUMERALS if residents.get(name)]
+    if not degrees:
+        return first
+
+    def felt(name: str) -> str:
+        return f"{SHAKING[NUMERALS.index(name)]} (intensity {name})"
+
+    usual, total = max(degrees, key=residents.get), sum(residents.values())
+    share = residents[usual] / total
+    whom = "all" if len(degrees) == 1 else "most" if share > 0.5 else f"{share:.0%}"
+    everyone = numbering.tell(total, describe("residents", summary))
+    second = f"Shaking is {felt(usual)} for {whom} of the {everyone} residents"
+    if usual != degrees[-1]:
+        second += f", and at its worst {felt(degrees[-1])}"
+    return f"{first} {second}."
+
+
+def range_covers(summary: Summary) -> tuple[list[str], list[str]]:
+    """What the simulations vary, and what they hold fixed."""
+    sampling, varied, fixed = summary["sampling"], [], []
+    for sampled, what in (
+        (sampling["between_event_sigma"], "how hard the whole earthquake shakes"),
+        (sampling["within_event_sigma"], "which places happen to shake harder"),
+        (len(sampling["models"]) > 1, "which formula for shaking is right"),
+        (sampling["vulnerability_sigma"], "how weak the buildings really are"),
+        (False, "how many people a damaged building hurts"),
+        (False, "what is built and what it is worth"),
+        (False, "the earthquake's size, place and hour"),
+    ):
+        (varied if sampled else fixed).append(what)
+    return varied, fixed

@@ -1,0 +1,74 @@
+"""A folium map that needs no network: Leaflet and the data are inside the page."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import folium
+from branca.element import Element, MacroElement
+from jinja2.utils import htmlsafe_json_dumps
+from xstatic.pkg import leaflet
+
+from riskgis.maps.columns import column_for
+from riskgis.maps.map_data import map_data
+from riskgis.maps.pages import PAGE
+from riskgis.maps.story import map_notes
+from riskgis.result import Result
+
+
+class _Verbatim(Element):
+    """folium reads an element's text as a template, which would run a name such as {{7*7}}."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **kwargs: Any) -> str:
+        return self.text
+
+
+class _Results(MacroElement):
+    def __init__(self, script: str) -> None:
+        super().__init__()
+        self.script = script
+
+    def render(self, **kwargs: Any) -> None:
+        page: Any = self.get_root()
+        page.header.add_child(_Verbatim(head()), name="riskgis")
+        page.script.add_child(_Verbatim(self.script), name="riskgis")
+
+
+def interactive_map(result: Result, measure: str, *, in_report: bool = False) -> folium.Map:
+    known = result._cell_columns.keys() | result._district_columns.keys()
+    data = map_data(result, measure if measure in known else column_for(result, measure, "cell"))
+    data |= {"inReport": in_report, "notes": [] if in_report else map_notes(result.summary)}
+    chart = folium.Map(tiles=None, control_scale=True, zoom_snap=0.1, font_size="13px")
+    chart.default_js, chart.default_css = [], []
+    streets = folium.TileLayer("OpenStreetMap", name="Streets", overlay=True, show=False)
+    # Fixed names in place of random ones make the same result give the same page.
+    chart._id = streets._id = "riskgis"
+    streets.add_to(chart)
+    embedded = htmlsafe_json_dumps(data, separators=(",", ":"), allow_nan=False)
+    script = (PAGE / "map.js").read_text(encoding="utf-8")
+    call = f"showResults({chart.get_name()}, {streets.get_name()}, {embedded});"
+    _Results(f"{script}\n{call}").add_to(chart)
+    return chart
+
+
+def head() -> str:
+    """Leaflet and the map's styles, less their references to other files."""
+    script, style = (
+        Path(leaflet.BASE_DIR, name).read_text(encoding="utf-8")
+        for name in ("leaflet.js", "leaflet.css")
+    )
+    script = re.sub(r"//# sourceMappingURL=\S+", "", script)
+    style = re.sub(r"url\(images/[^)]*\)", "none", style)
+    own = (PAGE / "map.css").read_text(encoding="utf-8")
+    return f"<style>{style}{own}</style>\n<script>{script}</script>"
+
+
+def script_of(chart: folium.Map) -> str:
+    """For a page of our own, which has `head()` and an element with the map's name as its id."""
+    page: Any = chart.get_root()
+    page.render()
+    return page.script.render()
