@@ -1,6 +1,5 @@
 """The motion of the floors that have no sensor, after Goel (ISET J. Earthq. Technol., 2008)."""
 
-from structural.instrumented.beam import flexural_shear_modes
 from structural.instrumented.interpolation import (
     FloorMotions,
     error_function,
@@ -9,6 +8,7 @@ from structural.instrumented.interpolation import (
 )
 from structural.instrumented.placement import advise_floors, condition_number
 from structural.instrumented.sensors import Sensor
+from structural.instrumented.shapes import flexural_shear_modes, model_shapes
 
 __all__ = [
     "FloorMotions",
@@ -19,4 +19,5 @@ __all__ = [
     "flexural_shear_modes",
     "interpolate_floors",
     "leave_one_out",
+    "model_shapes",
 ]

@@ -60,7 +60,9 @@ def advise_floors(shapes: ArrayLike, count: int, *, keep: Sequence[int] = ()) ->
     def best(sets: list[list[int]]) -> list[int]:
         return sets[int(np.linalg.cond(table[[kept + each for each in sets]]).argmin())]
 
-    if math.comb(len(free), wanted) <= _MOST_SETS_TO_TRY:
+    if count == wanted == 1:  # every floor ties, so take the one that moves most
+        chosen = [int(np.abs(table).argmax())]
+    elif math.comb(len(free), wanted) <= _MOST_SETS_TO_TRY:
         chosen = best([list(each) for each in itertools.combinations(free, wanted)])
     else:
         chosen = [free[len(free) * (index + 1) // wanted - 1] for index in range(wanted)]

@@ -49,7 +49,7 @@ def read_record(
     """
     file = RecordFile(Path(path))
     if channel is None and file.from_archive:
-        with _naming(file.path):
+        with at(file.path):
             first, *others = file.holding("acceleration")
         if others and not first.vertical:
             channel = first.number
@@ -67,7 +67,7 @@ class RecordFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        with _naming(path):
+        with at(path):
             lines = read_lines(path)
             archived = next(filter(None, (read(lines) for read in READERS)), None)
             self.from_archive = archived is not None
@@ -85,7 +85,7 @@ class RecordFile:
         self, quantity: str, *, channel: int | str | None, units: str | None, dt_s: float | None
     ) -> Series:
         """One channel of acceleration or displacement. Among several, none is the default."""
-        with _naming(self.path):
+        with at(self.path):
             candidates = self.holding(quantity)
             chosen = _complete(_choose(candidates, channel), quantity, units, dt_s)
             assert chosen.units is not None and chosen.dt_s is not None
@@ -103,11 +103,12 @@ class RecordFile:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def at(place: object) -> Iterator[None]:
+    """Say in which file, or which part of one, an error from further down belongs."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{place}: {error}") from None
 
 
 def _listed(channels: list[Channel]) -> str:

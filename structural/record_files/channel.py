@@ -29,7 +29,7 @@ class Channel:
     start_s: float | None = None
 
     def __str__(self) -> str:
-        return f"{self.number} ({self.label})" if self.label else str(self.number)
+        return f"{self.number} [{self.label}]" if self.label else str(self.number)
 
 
 def read_lines(path: Path) -> list[Line]:

@@ -115,8 +115,8 @@ def test_rounded_times_are_even(read):
 def test_csmip_channels_go_by_the_number_that_the_file_gives_them(read):
     text = csmip((2, "90 Deg"), (3, "Up"))
     assert read(text, channel=3).acceleration_g[1] == pytest.approx(-0.75)
-    with pytest.warns(UserWarning, match=r"Channel 2 \(90 Deg\) was read.*3 \(Up\)"):
-        assert read(text).name == "motion.txt, channel 2 (90 Deg)"
+    with pytest.warns(UserWarning, match=r"Channel 2 \[90 Deg\] was read.*3 \[Up\]"):
+        assert read(text).name == "motion.txt, channel 2 [90 Deg]"
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_csmip_channels_go_by_the_number_that_the_file_gives_them(read):
         (PEER, {"units": "gal"}, 'states units of G, not "gal"'),
         (PEER, {"dt_s": 0.01}, "time step of 0.02 s, not 0.01 s"),
         (ESM.replace("ACCELERATION", "ACCELERATION RESPONSE SPECTRUM"), {}, "holds a spectrum"),
-        (csmip((1, "Up"), (2, "N")), {}, r"2 channels: 1 \(Up\), 2 \(N\)"),
+        (csmip((1, "Up"), (2, "N")), {}, r"2 channels: 1 \[Up\], 2 \[N\]"),
         (csmip((1, "N"), (2, "N")), {"channel": "N"}, "more than one channel"),
         (COLUMNS, {}, "no units"),
         (COLUMNS, {"units": "cm/s"}, "not a unit of acceleration"),

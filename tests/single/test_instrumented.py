@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import outside
 
-from structural import InputError, Record, ShearBuilding, time_history
+from structural import InputError, Record, ShearBuilding, TorsionalBuilding, time_history
 from structural.instrumented import (
     Sensor,
     advise_floors,
@@ -13,6 +13,7 @@ from structural.instrumented import (
     flexural_shear_modes,
     interpolate_floors,
     leave_one_out,
+    model_shapes,
 )
 from structural.record_files import read_record
 
@@ -56,8 +57,8 @@ def test_exact_when_the_motion_lies_in_the_modes_used(floors, count):
     displacement, acceleration = moving_in(SHAPES[:, :count])
     sensors = sensors_on(floors, acceleration, displacement)
     motions = interpolate_floors(sensors, HEIGHTS_M, shapes=SHAPES)
-    assert motions.acceleration_g == pytest.approx(acceleration, abs=1e-12)
-    assert motions.displacement_m == pytest.approx(displacement - displacement[0], abs=1e-12)
+    assert np.allclose(motions.acceleration_g, acceleration, rtol=0, atol=1e-12)
+    assert np.allclose(motions.displacement_m, displacement - displacement[0], rtol=0, atol=1e-12)
     drift = np.diff(displacement, axis=0) / HEIGHTS_M[:, None]
     assert motions.peak_drift_ratio == pytest.approx(np.abs(drift).max(axis=1))
 
@@ -122,7 +123,7 @@ def test_a_mode_that_the_sensors_cannot_tell_apart_is_dropped_and_records_are_ke
     sensors = sensors_on(floors, acceleration)
     motions = interpolate_floors(sensors, HEIGHTS_M, shapes=SHAPES)
     assert motions.modes == (1, 2, 3)
-    assert motions.acceleration_g[floors] == pytest.approx(acceleration[floors], abs=1e-12)
+    assert np.allclose(motions.acceleration_g[floors], acceleration[floors], rtol=0, atol=1e-12)
     with pytest.warns(UserWarning, match="hardly tell modes"):
         interpolate_floors(sensors, HEIGHTS_M, shapes=SHAPES, modes=[1, 2, 3, 4])
 
@@ -170,10 +171,26 @@ def test_beam_agrees_with_a_finite_difference_model():
     assert shapes == pytest.approx((modes / modes[-1])[19::20], abs=2e-3)
 
 
+@pytest.mark.parametrize("eccentricity_m", [0, 2])
+def test_a_building_that_twists_gives_each_sway_shape_once(eccentricity_m):
+    building = TorsionalBuilding(
+        [1e5] * 6,
+        radii_of_gyration_m=5,
+        stiffnesses_x_n_m=1e8,
+        stiffnesses_y_n_m=2e8,
+        torsional_stiffnesses_n_m_rad=5e9,
+        eccentricities_x_m=eccentricity_m,
+    )
+    shapes = model_shapes(building, direction="y")[:, :3]
+    uniform = np.sin(np.outer(np.arange(1, 7), [1, 3, 5]) * np.pi / 13)
+    assert shapes / shapes[-1] == pytest.approx(uniform / uniform[-1])
+
+
 def test_advice_is_the_best_conditioned_set():
     sets = itertools.combinations(range(1, 16), 3)
     best = min(sets, key=lambda floors: condition_number(SHAPES, floors))
     assert advise_floors(SHAPES * np.arange(1, 16), 3) == list(best)
+    assert advise_floors(SHAPES, 1) == [15]
     assert {3, 15} < set(advise_floors(SHAPES, 3, keep=[3, 15]))
 
 
@@ -226,4 +243,4 @@ class TestBadInput:
 
     def test_a_node_is_harmless_when_another_sensor_sees_the_mode(self):
         motions = self.interpolate([0, 2, 5], modes=[1, 2])
-        assert motions.acceleration_g == pytest.approx(self.acceleration, abs=1e-12)
+        assert np.allclose(motions.acceleration_g, self.acceleration, rtol=0, atol=1e-12)

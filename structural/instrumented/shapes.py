@@ -1,15 +1,37 @@
-"""Mode shapes of a uniform flexural-shear beam (Miranda and Taghavi 2005)."""
+"""Mode shapes along one direction, from a building model or from a beam that stands in for one."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from structural.errors import InputError
+from structural.buildings import Building
+from structural.errors import InputError, choose
 from structural.instrumented.sensors import Array, floor_levels_m
 
 
-def flexural_shear_modes(storey_heights_m: ArrayLike, *, alpha: float) -> Array:
-    """Shapes on floors 1 to n, a column for each of the first n modes, each 1 at the roof.
+def model_shapes(building: Building, *, direction: str = "x") -> Array:
+    """Shapes on floors 1 to n, a column for each mode that sensors along `direction` can see.
 
+    Where twist couples modes, several have much the same shape along one direction. The first
+    then stands for them all.
+    """
+    choose("direction for this building", direction, building.modes.participation)
+    rows = np.array(building.directions) == direction
+    shapes = building.modes.shapes[rows]
+    if rows.all():
+        return shapes
+    energy_shares = np.sum(shapes * (building.mass_matrix @ building.modes.shapes)[rows], axis=0)
+    kept = np.empty((building.storeys, 0))
+    for shape in shapes[:, energy_shares > 0.25].T:
+        unexplained = shape - kept @ np.linalg.lstsq(kept, shape)[0]
+        if np.linalg.norm(unexplained) > 0.5 * np.linalg.norm(shape):
+            kept = np.column_stack([kept, shape])
+    return kept
+
+
+def flexural_shear_modes(storey_heights_m: ArrayLike, *, alpha: float) -> Array:
+    """The first n modes of a uniform flexural-shear beam (Miranda and Taghavi 2005).
+
+    There is a row for each floor from 1 to n, and a column for each mode, which is 1 at the roof.
     `alpha` is H sqrt(GA/EI): 0 to 1.5 for walls, 1.5 to 5 for dual systems, 5 to 20 for frames.
     """
     from scipy.optimize import brentq

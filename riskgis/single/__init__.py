@@ -1,0 +1,1 @@
+"""Studies of one building: each reads a file, calls `structural`, and prices the result."""
