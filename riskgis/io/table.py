@@ -135,7 +135,7 @@ class Table:
 
     def _strings(self, name: str, convert: Callable[[Any], str], blank: str | None) -> np.ndarray:
         cells = self._column(name).tolist()
-        converted = {cell: convert(cell) for cell in set(cells)}
+        converted = {cell: convert(cell) for cell in dict.fromkeys(cells)}
         values = np.array([converted[cell] for cell in cells], dtype=object)
         if blank is None:
             self._refuse(name, values == "", "fill it in")
@@ -157,7 +157,7 @@ class Table:
 
     def _written_numbers(self, name: str, column: np.ndarray) -> np.ndarray:
         cells = column.tolist()
-        pairs = {cell: readings(cell) for cell in set(cells)}
+        pairs = {cell: readings(cell) for cell in dict.fromkeys(cells)}
         point, comma = (
             np.array(
                 [[math.inf if each is None else each for each in pairs[cell]] for cell in cells],
