@@ -1,6 +1,7 @@
 """Writes and reads the tables of a result folder."""
 
 import json
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,8 @@ import pyogrio
 import pyogrio.raw
 import shapely
 
+from riskgis.io.qgis_style import add_styles
+from riskgis.io.result_layer import Layer
 from riskgis.io.scenario_file import scenario_text
 from riskgis.io.spreadsheet import write_csv
 from riskgis.io.toml_file import read_toml
@@ -20,35 +23,36 @@ from structural.errors import InputError
 
 
 def write_tables(result: Result, folder: Path) -> None:
-    write_geopackage(result, folder / "cells.gpkg")
+    write_geopackage(folder / "cells.gpkg", Layer.of(result, "cell"), Layer.of(result, "district"))
     write_csv(folder / "districts.csv", result._district_columns)
-    summary = json.dumps(result.summary, indent=1, ensure_ascii=False, allow_nan=False)
-    (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")
+    write_json(folder / "summary.json", result.summary)
     (folder / "scenario.toml").write_text(scenario_text(result.scenario), encoding="utf-8")
 
 
-def write_geopackage(result: Result, path: Path) -> None:
-    crs = result.summary["grid"]["crs"]
-    _write_layer(path, "cells", result._cell_columns, result._cell_shapes(), "Polygon", crs)
-    _write_layer(
-        path, "districts", result._district_columns, result._district_shapes, "MultiPolygon", crs
-    )
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8")
 
 
-def _write_layer(
-    path: Path, layer: str, columns: Mapping[str, Any], shapes: Any, kind: str, crs: str
-) -> None:
+def write_geopackage(path: Path, *layers: Layer) -> None:
+    for layer in layers:
+        _write_layer(path, layer)
+    add_styles(path, layers)
+
+
+def _write_layer(path: Path, layer: Layer) -> None:
     try:
         pyogrio.raw.write(
             path,
-            shapely.to_wkb(shapes),
-            list(columns.values()),
-            list(columns),
-            layer=layer,
+            shapely.to_wkb(layer.shapes),
+            list(layer.columns.values()),
+            list(layer.columns),
+            layer=layer.name,
             driver="GPKG",
-            geometry_type=kind,
-            crs=crs,
-            promote_to_multi=kind == "MultiPolygon",
+            geometry_type=layer.geometry_type,
+            crs=layer.crs,
+            promote_to_multi=layer.geometry_type == "MultiPolygon",
+            layer_metadata=layer.about,
             dataset_options={"VERSION": "1.2"},  # older releases of QGIS warn at later ones
         )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
@@ -80,6 +84,7 @@ def load_result(folder: str | Path) -> Result:
             raise ValueError(
                 f"cells.gpkg has {len(cells['row']):,} cells, not {summary['grid']['cells']:,}"
             )
+        _check_totals(summary["totals"], {"cells": cells, "districts": districts})
         return Result(scenario, summary, cells, districts, shapely.from_wkb(shapes))
     except InputError:
         raise
@@ -88,6 +93,20 @@ def load_result(folder: str | Path) -> Result:
             f"{folder} is damaged ({error}). Make it again from its scenario.toml with `riskgis "
             "run`."
         ) from None
+
+
+def _check_totals(totals: Mapping[str, float | None], layers: Mapping[str, Any]) -> None:
+    """A layer that was edited in a GIS, or that is another run's, no longer fits the summary."""
+    for layer, columns in layers.items():
+        for name, total in totals.items():
+            if name not in columns:
+                raise ValueError(f"the {layer} of cells.gpkg have no column {name}")
+            found = float(columns[name].sum())
+            if total is not None and not math.isclose(found, total, rel_tol=1e-6, abs_tol=1e-9):
+                raise ValueError(
+                    f"{name} adds up to {found:.8g} over the {layer} of cells.gpkg, but is "
+                    f"{total:.8g} in summary.json"
+                )
 
 
 def _read_layer(path: Path, layer: str, **options: Any) -> tuple[dict[str, np.ndarray], Any]:
