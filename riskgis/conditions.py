@@ -3,7 +3,6 @@
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,8 +48,7 @@ class _Token(NamedTuple):
     power: int = 0  # of ten, from a word such as "lakh" after a number
 
 
-@dataclass(frozen=True)
-class Selection:
+class Selection(NamedTuple):
     rows: NDArray[np.bool_]
     columns: tuple[str, ...]  # those that the condition names
 

@@ -1,0 +1,33 @@
+"""riskgis compare"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskgis.cli.query import print_table
+
+
+def compare_command(
+    a: Annotated[Path, typer.Argument(metavar="A", help="A result folder: the starting point.")],
+    b: Annotated[Path, typer.Argument(metavar="B", help="Another: with a retrofit, say.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder [default: results/A-vs-B].")
+    ] = None,
+    no_maps: Annotated[bool, typer.Option("--no-maps", help="Write the tables only.")] = False,
+) -> None:
+    """Compare two results, and weigh a retrofit against its cost."""
+    from riskgis.comparison import compare
+    from riskgis.maps.comparison_tables import price_line, tables
+
+    comparison = compare(a, b)
+    folder = out or Path("results") / f"{a.resolve().name}-vs-{b.resolve().name}"
+    comparison.save(folder, maps=not no_maps)
+    summary = comparison.summary
+    typer.echo(f"A: {summary['a']['name']}\nB: {summary['b']['name']}")
+    for told in tables(comparison, 10):
+        print_table(*told)
+    typer.echo(price_line(comparison))
+    for caution in summary["cautions"]:
+        typer.echo(f"Note: {caution}")
+    typer.echo(f"Saved in {folder}" if no_maps else f"Open {folder / 'comparison.html'}")

@@ -1,0 +1,92 @@
+"""riskgis query"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from riskgis.cli.shared import console
+
+if TYPE_CHECKING:
+    from riskgis.selection import Query
+
+_TOTALS = "land_km2 residents deaths injuries hospital_cases homeless shelter debris_t loss_total"
+
+
+def query_command(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result folder.")],
+    condition: Annotated[
+        str, typer.Argument(metavar="CONDITION", help='In quotes: "msk >= 7 and deaths > 5".')
+    ],
+    by: Annotated[str, typer.Option(metavar="cell|district", help="What to select.")] = "cell",
+    measure: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Colour the selection by this.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder [default: results/RESULT-query].")
+    ] = None,
+    no_maps: Annotated[bool, typer.Option("--no-maps", help="Write the tables only.")] = False,
+) -> None:
+    """Total, map and save the places that meet a condition."""
+    from riskgis.io.derived_folder import save_query
+    from riskgis.io.result_folder import load_result
+    from riskgis.selection import Query
+
+    query = Query.of(load_result(result), condition, by)
+    folder = out or Path("results") / f"{result.resolve().name}-query"
+    if not query.rows.any():
+        _print_no_match(query)
+        if (folder / "query.json").exists():
+            typer.echo(f"{folder} still holds an earlier query.")
+        return
+    save_query(query, folder, maps=not no_maps, measure=measure)
+    _print_totals(query)
+    typer.echo(f"Saved in {folder}")
+
+
+def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    from rich import box
+    from rich.table import Table
+
+    table = Table(*header, box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+    for number, column in enumerate(table.columns):
+        column.justify, column.overflow = "right" if number else "left", "fold"
+    for row in rows:
+        table.add_row(*row)
+    screen = console()
+    screen.print(f"\n{title}", style="bold", soft_wrap=True)
+    screen.print(table)
+
+
+def _print_no_match(query: "Query") -> None:
+    typer.echo(f"No {query.by} meets the condition, so nothing was saved: {query.condition}")
+    for name in query.named:
+        values = query.whole.columns[name]
+        if values.dtype.kind in "fi" and len(known := values[values == values]):
+            typer.echo(
+                f"Over all {query.by}s, {name} runs from {known.min():.4g} to {known.max():.4g}."
+            )
+
+
+def _print_totals(query: "Query") -> None:
+    from riskgis.maps.story import shaking_words
+    from riskgis.measures import Numbering, describe
+
+    result, summary = query.whole.result, query.summary
+    numbering, totals, rows = Numbering.of(result), summary["totals"], []
+    sampled = "uncertainty" in result.summary
+    for name in _TOTALS.split():
+        measure, share = describe(name, result.summary), summary["shares"][name]
+        row = [measure.label, numbering.tell(totals[name], measure, 3)]
+        row.append("" if share is None else f"{numbering.figure(100 * share, 3)}%")
+        mean = totals.get(f"{name}_mean")
+        rows.append(row + ["" if mean is None else numbering.tell(mean, measure, 3)] * sampled)
+    typer.echo(summary["name"])
+    title = f"{summary['matched']:,} of {summary['out_of']:,} {query.by}s meet: {query.condition}"
+    print_table(
+        title, ["", f"At {shaking_words(result)}", "Of the whole", *["Mean"] * sampled], rows
+    )
+    typer.echo(f"\nMoney is in {describe('loss_total', result.summary).unit}.")
+    for caution in summary["cautions"]:
+        typer.echo(f"Note: {caution}")
