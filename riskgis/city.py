@@ -13,13 +13,15 @@ from riskgis.io.coefficients import Coefficients, read_coefficients
 from riskgis.io.earthquake import Event
 from riskgis.io.given_shaking import read_given_shaking
 from riskgis.io.land import Land, read_land
-from riskgis.io.provenance import stamp
+from riskgis.io.provenance import files_read, stamp
 from riskgis.io.scenario_file import require_files
 from riskgis.io.sites import Ground, read_ground
 from riskgis.io.vulnerability import read_vulnerability
-from riskgis.losses.assess import Prices, Vulnerability
-from riskgis.scenario import Scenario, input_files
-from structural.errors import choose
+from riskgis.losses.assess import MEASURES, Prices, Vulnerability
+from riskgis.losses.curves import Curves
+from riskgis.scenario import Scenario
+from riskgis.scenario.outcome import CURRENCY, PRICE_YEAR
+from structural.errors import InputError, choose
 
 # The sections that a city does not depend on, but for the keys of [shaking] that give its ground.
 _PER_RUN = {"name", "earthquake", "shaking", "uncertainty", "money", "report"}
@@ -57,37 +59,50 @@ class City:
     def rates(self, scenario: Scenario, event: Event) -> Rates:
         assert event.keys.time is not None
         constants, factor = self.coefficients.constants, scenario.money.factor or 1.0
-        types, uses, kinds = (
-            self.coefficients.types,
-            self.coefficients.occupancies,
-            self.exposure.kinds,
-        )
+        uses = self.coefficients.occupancies
         hour = int(event.keys.time[:2])
         indoors = constants["floating_from_hour"] <= hour < constants["floating_until_hour"]
         floating = self.exposure.residents.sum() * scenario.population.floating_share * indoors
-        values = {
-            "structural": [types[kind.building_type].structural_value_per_m2 for kind in kinds],
-            "nonstructural": [uses[kind.occupancy].nonstructural_value_per_m2 for kind in kinds],
-            "contents": [uses[kind.occupancy].contents_value_per_m2 for kind in kinds],
-        }
         return Rates(
-            period="day"
-            if 10 <= hour < 17
-            else "transit"
-            if 5 <= hour < 22
-            else "night",  # PAGER's
+            period=period_of(hour),
             home_share=self.coefficients.hours[hour, 0],
             work_share=self.coefficients.hours[hour, 1],
             floating_per_m2=floating_per_m2(
                 self.exposure, floating, {name: use.floating_share for name, use in uses.items()}
             ),
-            value_per_m2={part: np.array(each) * factor for part, each in values.items()},
+            value_per_m2={part: np.array(each) * factor for part, each in self._values().items()},
         )
+
+    def _values(self) -> dict[str, list[float]]:
+        """Our own values for each m2, unless the exposure has its own or can have none."""
+        exposure, types, uses = (
+            self.exposure,
+            self.coefficients.types,
+            self.coefficients.occupancies,
+        )
+        if exposure.states_values or exposure.lacks:
+            return {}
+        kinds = exposure.kinds
+        return {
+            "structural": [types[kind.building_type].structural_value_per_m2 for kind in kinds],
+            "nonstructural": [uses[kind.occupancy].nonstructural_value_per_m2 for kind in kinds],
+            "contents": [uses[kind.occupancy].contents_value_per_m2 for kind in kinds],
+        }
+
+    def estimates(self, *measures: str) -> bool:
+        """Whether the damage model gives any of them. The built-in one gives all casualties."""
+        model = self.vulnerability
+        return not isinstance(model, Curves) or any(name in model.measures for name in measures)
 
     def prices(self, scenario: Scenario) -> Prices:
         constants, factor = self.coefficients.constants, scenario.money.factor or 1.0
         costs = constants["cost_per_injury"] * factor, constants["cost_per_death"] * factor
         return Prices(*costs, scenario.losses.shelter_share)
+
+
+def period_of(hour: int) -> str:
+    """PAGER's periods, by which GEM counts occupants."""
+    return "day" if 10 <= hour < 17 else "transit" if 5 <= hour < 22 else "night"
 
 
 _latest: dict[str, City] = {}
@@ -100,14 +115,43 @@ def prepare(scenario: Scenario) -> City:
     keys |= {key: value for key, value in scenario.shaking if key.startswith(_GROUND)}
     files = [
         stamp(path)
-        for key, path in input_files(scenario).items()
+        for key, path in files_read(scenario).items()
         if key.split(".")[0] in keys or key.split(".")[-1] in keys
     ]
     identity = repr((keys, files))
     if (city := _latest.get(identity)) is None:
         _latest.clear()
         city = _latest[identity] = _read_city(scenario)
+    _check_money(scenario, city)
+    if scenario.uncertainty.samples and not city.estimates(*MEASURES):
+        raise InputError(
+            "[damage] gives damage states but no loss or casualty, so there is nothing to sample. "
+            "Add damage.consequences, or set uncertainty.samples = 0."
+        )
     return city
+
+
+def _check_money(scenario: Scenario, city: City) -> None:
+    """An exposure's own values are summed with the costs of casualties, so both must agree."""
+    money, own = scenario.money, city.exposure.currency
+    if not city.exposure.states_values:
+        return
+    currency = own or money.currency
+    if money.factor is None or currency.upper() != money.currency.upper():
+        raise InputError(
+            f"buildings.exposure states its own values{f', in {own}' if own else ''}. Under "
+            f'[money], set currency = "{currency}", their price_year, and the factor that turns '
+            f"the costs of an injury and a death ({PRICE_YEAR} rupees, unless tables.constants "
+            "has your own) into that money. The exposure's values are not multiplied by it."
+        )
+    in_rupees = "constants" not in scenario.tables
+    foreign = money.currency.upper() != CURRENCY and money.factor == 1
+    if foreign and in_rupees and city.estimates("injuries", "deaths"):
+        raise InputError(
+            f"money.factor = 1 would count the rupees that an injury and a death cost as "
+            f"{money.currency}. Give the factor from {PRICE_YEAR} rupees, or your own "
+            "cost_per_injury and cost_per_death in tables.constants."
+        )
 
 
 def _read_city(scenario: Scenario) -> City:
@@ -118,5 +162,9 @@ def _read_city(scenario: Scenario) -> City:
         scenario, land, coefficients, read_exposure(scenario, land, coefficients, notes)
     )
     ground = read_ground(scenario, land, coefficients.constants, notes)
-    vulnerability = read_vulnerability(scenario, coefficients, exposure.kinds, notes)
-    return City(coefficients, land, ground, exposure, cost, vulnerability, tuple(notes))
+    vulnerability = read_vulnerability(
+        scenario, coefficients, exposure.kinds, notes, exposure.lacks
+    )
+    return City(
+        coefficients, land, ground, exposure, cost, vulnerability, tuple(dict.fromkeys(notes))
+    )

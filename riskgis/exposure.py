@@ -3,7 +3,7 @@
 Equation and table numbers are those of Sinha, Aditya and Gupta (2008).
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from riskgis.grid import Grid
 
 ROLES = ("home", "informal", "work")
 DEFAULT_ZONE = "mixed"
+PARTS = ("structural", "nonstructural", "contents")
 
 
 class Kind(NamedTuple):
@@ -22,6 +23,7 @@ class Kind(NamedTuple):
     building_type: str
     occupancy: str
     anchored: bool = False
+    storeys: int = 0  # 0: of all the heights that the type comes in
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,13 @@ class Exposure:
     # An exposure file may state what is otherwise worked out from area and residents:
     # "structural", "nonstructural" and "contents" values, and "day", "transit" and "night" people.
     stated: Columns = field(default_factory=dict)
+    currency: str | None = None  # of the stated values, if the file names it
+    # The amounts, as `at_risk` names them, that the file neither states nor lets us work out.
+    lacks: frozenset[str] = frozenset()
+
+    @property
+    def states_values(self) -> bool:
+        return any(part in self.stated for part in PARTS)
 
 
 @dataclass(frozen=True)
@@ -83,6 +92,17 @@ class Retrofit:
     share: float
 
 
+def spread(unit: Index, *choices: Array) -> Array:
+    """Shares that sum to 1 over each unit's pieces, by the first of the weights that it has."""
+    result = np.zeros_like(choices[0])
+    waiting = np.ones(unit.max() + 1, bool)
+    for weights in choices:
+        total = sum_by(unit, weights.sum(axis=1), len(waiting)) * waiting
+        result += share(weights, total[unit, None])
+        waiting &= total == 0
+    return result
+
+
 def placement(grid: Grid, census: Census, use: LandUse) -> Array:
     """The share of its unit's homes, informal homes or workplaces in each (piece, occupancy).
 
@@ -91,23 +111,49 @@ def placement(grid: Grid, census: Census, use: LandUse) -> Array:
     preferred = _zone_weights(grid, use)
     anywhere = grid.land_m2[:, None] * use.shares[use.zones.index(DEFAULT_ZONE)]
 
-    def spread(*choices: Array) -> Array:
-        result = np.zeros_like(preferred)
-        waiting = np.ones(len(census.residents), bool)
-        for weights in choices:  # each unit takes the first choice that has room
-            total = sum_by(census.unit, weights.sum(axis=1), len(waiting)) * waiting
-            result += share(weights, total[census.unit, None])
-            waiting &= total == 0
-        return result
-
     home, informal, work = map(use.has_role, ROLES)
-    homes = spread(preferred * home, anywhere * home)
+    homes = spread(census.unit, preferred * home, anywhere * home)
     beside_homes = homes.sum(axis=1, keepdims=True) * informal
     return (
         homes
-        + spread(preferred * informal, beside_homes)
-        + spread(preferred * work, anywhere * work)
+        + spread(census.unit, preferred * informal, beside_homes)
+        + spread(census.unit, preferred * work, anywhere * work)
     )
+
+
+def needs(
+    grid: Grid, census: Census, use: LandUse, total_area_m2: float | None = None
+) -> tuple[Array, Array]:
+    """Each unit's people, and the floor area that they need, by (piece, occupancy): Eq 12."""
+    role = [ROLES.index(each) for each in use.roles]
+    informal = census.residents * census.informal_share
+    people = np.stack([census.residents - informal, informal, census.residents], axis=1)
+    area = people * [use.area_m2_per_resident[each] for each in ROLES]
+    if total_area_m2 is not None:
+        area = _split_total_area(grid, census, use, area, total_area_m2)
+    placed = placement(grid, census, use)
+    return placed * people[:, role][census.unit], placed * area[:, role][census.unit]
+
+
+def divide(
+    grid: Grid, use: LandUse, building_types: Sequence[str], mix: Array, *amounts: Array
+) -> tuple[tuple[Kind, ...], list[Array]]:
+    """Amounts by (piece, occupancy) become amounts by (piece, kind): Eqs 13 and 14, unsummed.
+
+    `mix` is (districts, zones, occupancies, types).
+    """
+    occupancy, building_type = np.nonzero(mix.any(axis=(0, 1)))
+    kinds = tuple(
+        Kind(building_types[t], use.occupancies[o])
+        for o, t in zip(occupancy.tolist(), building_type.tolist(), strict=True)
+    )
+    mix = mix[:, :, occupancy, building_type]
+    divided = [np.empty((len(grid.cell), len(kinds))) for _ in amounts]
+    for rows in blocks(len(grid.cell), 8192):
+        shares = mix[grid.district[rows], grid.zone[rows]]
+        for whole, parts in zip(amounts, divided, strict=True):
+            np.multiply(whole[rows, occupancy], shares, out=parts[rows])
+    return kinds, divided
 
 
 def place(
@@ -119,30 +165,17 @@ def place(
     total_area_m2: float | None = None,
 ) -> Exposure:
     """Spread each unit's people and area. `mix` is (districts, zones, occupancies, types)."""
-    role = [ROLES.index(each) for each in use.roles]
-    informal = census.residents * census.informal_share
-    people = np.stack([census.residents - informal, informal, census.residents], axis=1)
-    area = people * [use.area_m2_per_resident[each] for each in ROLES]
-    if total_area_m2 is not None:
-        area = _split_total_area(grid, census, use, area, total_area_m2)
-
-    placed = placement(grid, census, use)
-    people = placed * people[:, role][census.unit]  # Eq 12
-    area = placed * area[:, role][census.unit]
-
-    occupancy, building_type = np.nonzero(mix.any(axis=(0, 1)))
-    kinds = tuple(
-        Kind(building_types[t], use.occupancies[o])
-        for o, t in zip(occupancy, building_type, strict=True)
+    people, area = needs(grid, census, use, total_area_m2)
+    workers = people * use.has_role("work")
+    kinds, (area_m2, residents, workers) = divide(
+        grid, use, building_types, mix, area, people - workers, workers
     )
-    mix, at_work = mix[:, :, occupancy, building_type], use.has_role("work")[occupancy]
-    area_m2, residents, workers = (np.empty((len(placed), len(kinds))) for _ in range(3))
-    for rows in blocks(len(placed), 8192):  # Eqs 13 and 14, before their sums
-        shares = mix[grid.district[rows], grid.zone[rows]]
-        area_m2[rows] = area[rows, occupancy] * shares
-        inside = people[rows, occupancy] * shares
-        residents[rows], workers[rows] = inside * (1 - at_work), inside * at_work
     return Exposure(kinds, area_m2, residents, workers)
+
+
+def nearest_height(heights: Iterable[int], storeys: int) -> int:
+    """Nearest as a ratio, as periods are. A tie goes to the taller."""
+    return min(heights, key=lambda each: (max(each / storeys, storeys / each), -each))
 
 
 def _zone_weights(grid: Grid, use: LandUse) -> Array:
@@ -188,16 +221,17 @@ def at_risk(exposure: Exposure, rates: Rates, rows: slice | Index) -> Columns:
         "residents": residents,
         "occupants": indoors + area * rates.floating_per_m2,
     }
-    for part, value in rates.value_per_m2.items():
-        amounts[f"value_{part}"] = stated[part] if part in stated else area * value
-    return amounts
+    amounts |= {f"value_{part}": area * value for part, value in rates.value_per_m2.items()}
+    amounts |= {f"value_{part}": stated[part] for part in PARTS if part in stated}
+    return {name: values for name, values in amounts.items() if name not in exposure.lacks}
 
 
 def retrofitted(grid: Grid, exposure: Exposure, work: Retrofit) -> tuple[Exposure, Array]:
     """The exposure after the work, and the floor area treated in each piece."""
     moves = {
-        old: Kind(
-            work.to_type or old.building_type, old.occupancy, old.anchored or work.anchor_contents
+        old: old._replace(
+            building_type=work.to_type or old.building_type,
+            anchored=old.anchored or work.anchor_contents,
         )
         for old in exposure.kinds
         if work.building_type in (None, old.building_type)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from riskgis.city import period_of
 from riskgis.losses.assess import MEASURES
 from riskgis.losses.built_in import BuiltIn
 from riskgis.outcome import Outcome
@@ -25,8 +26,14 @@ def cautions(outcome: Outcome) -> Iterator[str]:
         )
     if missing := [name for name in MEASURES if name not in outcome.losses.by_piece]:
         yield (
-            f"The damage model gives no estimate of {', '.join(missing)}. They are blank, not "
-            "zero, and the total loss leaves them out."
+            f"There is no estimate of {', '.join(missing)}, for want of a curve or of the value "
+            "at risk. They are blank, not zero, and the total loss leaves them out."
+        )
+    period = period_of(int(str(outcome.event.keys.time)[:2]))
+    if not (scenario.population.has_source or period in city.exposure.stated):
+        yield (
+            f"The exposure has no {period} occupants, so they are worked out from its residents "
+            "and the table of hours. buildings.period can choose a period that it has."
         )
     if not isinstance(city.vulnerability, BuiltIn):
         return
@@ -54,7 +61,14 @@ def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> 
     """Assumptions that hold in any run with these settings."""
     scenario, city = outcome.scenario, outcome.city
     money, keys, constants = scenario.money, scenario.shaking, city.coefficients.constants
-    if money.factor is None:
+    if city.exposure.states_values:
+        prices = city.prices(scenario)
+        yield (
+            f"Values are the exposure's own, taken as {money.currency} at {money.price_year} "
+            f"prices. An injury costs {prices.per_injury:,.0f} and a death {prices.per_death:,.0f}:"
+            f" the table's costs times {money.factor:g}."
+        )
+    elif money.factor is None:
         own = {"building_types", "occupancies"} & set(scenario.tables)
         yield f"Money is in {CURRENCY} at {PRICE_YEAR} prices" + (
             ", as the built-in values are. If your own tables are not, say so under [money]."
@@ -77,9 +91,8 @@ def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> 
         )
     elif not (outcome.uses_vs30 or keys.given or keys.soil_factors):
         yield f"{keys.model} is for bare hard rock. Ground with any soil would shake harder."
-    if (
-        isinstance(share := scenario.population.informal_share, float)
-        and scenario.population.has_source
+    if isinstance(share := scenario.population.informal_share, float) and not (
+        scenario.buildings.inventory or scenario.buildings.exposure
     ):
         yield (
             f"{100 * share:g}% of residents are taken to live in informal housing "
@@ -101,6 +114,11 @@ def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> 
                 "Hospital cases come from the severity model, whichever model gives injuries and "
                 "deaths."
             )
+    else:
+        yield (
+            "Damage comes from the curves under [damage], at their means: their scatter is not "
+            "sampled. No floors are analysed, and of [losses] only shelter_share applies."
+        )
     yield (
         "Injuries do not include deaths. PAGER's deaths are a cross-check: its national rate for "
         "India, on all residents, at any hour."

@@ -4,6 +4,8 @@ import functools
 import hashlib
 from pathlib import Path
 
+from riskgis.io.openquake.assets import named_files
+from riskgis.io.openquake.nrml import models_in
 from riskgis.io.scenario_file import file_name
 from riskgis.io.table import read_table
 from riskgis.scenario import Scenario, input_files
@@ -24,6 +26,27 @@ def stamp(path: Path) -> Stamp:
     return tuple((each, (found := each.stat()).st_size, found.st_mtime_ns) for each in files)
 
 
+def files_read(scenario: Scenario) -> dict[str, Path]:
+    """As `input_files`, with the CSV files of an exposure, and a folder's curves in its place."""
+    files = input_files(scenario)
+    for key, path in list(files.items()):
+        if key == "buildings.exposure":
+            inner = _named_by(stamp(path))
+            if not all(map(Path.is_file, inner)):
+                inner = named_files(path)  # says which has gone
+        elif key.startswith(("damage.vulnerability", "damage.fragility")) and path.is_dir():
+            inner = models_in(files.pop(key), f"{key.split('.')[1]}Model")
+        else:
+            continue
+        files |= {f"{key}.{number}": each for number, each in enumerate(inner, 1)}
+    return files
+
+
+@functools.lru_cache(maxsize=16)
+def _named_by(exposure: Stamp) -> list[Path]:
+    return named_files(exposure[0][0])
+
+
 @functools.lru_cache(maxsize=256)
 def _sha256(files: Stamp) -> str:
     digest = hashlib.sha256()
@@ -37,7 +60,7 @@ def _sha256(files: Stamp) -> str:
 def checksums(scenario: Scenario) -> dict[str, dict[str, str]]:
     return {
         key: {"file": file_name(path), "sha256": _sha256(stamp(path))}
-        for key, path in input_files(scenario).items()
+        for key, path in files_read(scenario).items()
     }
 
 

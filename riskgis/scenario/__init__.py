@@ -8,6 +8,7 @@ from pydantic import field_validator, model_validator
 
 from riskgis.keys import Count, File, Section, Typed, validate
 from riskgis.scenario.buildings import Buildings
+from riskgis.scenario.damage import Damage
 from riskgis.scenario.earthquake import SOURCE_KEYS, Earthquake, Shaking
 from riskgis.scenario.outcome import Losses, Money, Report, Retrofit, Uncertainty
 from riskgis.scenario.place import Area, Files, Population
@@ -26,6 +27,7 @@ class Scenario(Section):
     buildings: Buildings = Buildings()
     earthquake: Earthquake = Earthquake()
     shaking: Shaking = Shaking()
+    damage: Damage = Damage()
     losses: Losses = Losses()
     money: Money = Money()
     uncertainty: Uncertainty = Uncertainty(samples=0)
@@ -62,6 +64,16 @@ class Scenario(Section):
         if not (self.population.has_source or self.buildings.gives_people):
             raise ValueError(
                 "[population] needs a total, a column (with or without a table) or a raster"
+            )
+        if self.buildings.period and self.population.has_source:
+            raise ValueError(
+                "buildings.period picks the exposure's own occupants, which [population] "
+                "replaces. Remove one of the two"
+            )
+        if self.damage.has_curves and any(each.anchor_contents for each in self.retrofit):
+            raise ValueError(
+                "the curves of [damage] do not say what anchoring saves. Remove anchor_contents "
+                "from the retrofit, or use the built-in matrices"
             )
         if not (self.earthquake.has_source or self.shaking.given):
             raise ValueError(

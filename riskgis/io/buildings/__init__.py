@@ -4,6 +4,9 @@ import numpy as np
 
 from riskgis.arrays import Array
 from riskgis.exposure import Exposure, Retrofit, place, retrofitted
+from riskgis.io.buildings.assets import from_assets, keeps_taxonomies
+from riskgis.io.buildings.inventory import from_inventory
+from riskgis.io.buildings.stock import from_stock
 from riskgis.io.coefficients import Coefficients
 from riskgis.io.land import Land
 from riskgis.io.population import read_census
@@ -15,12 +18,20 @@ from structural.errors import InputError, choose, suggest
 def read_exposure(
     scenario: Scenario, land: Land, coefficients: Coefficients, notes: list[str]
 ) -> Exposure:
+    keys = scenario.buildings
+    for path, read in (
+        (keys.stock, from_stock),
+        (keys.inventory, from_inventory),
+        (keys.exposure, from_assets),
+    ):
+        if path:
+            return read(path, scenario, land, coefficients, notes)
     grid, use = land.grid, coefficients.land_use
     census = read_census(scenario, land, use, notes)
     mix = np.broadcast_to(
         coefficients.mix, (len(grid.districts), len(grid.zones), *coefficients.mix.shape)
     )
-    return place(grid, census, use, list(coefficients.types), mix, scenario.buildings.total_area_m2)
+    return place(grid, census, use, list(coefficients.types), mix, keys.total_area_m2)
 
 
 def apply_retrofits(
@@ -32,15 +43,22 @@ def apply_retrofits(
     total = np.zeros(len(grid.cell))
     for number, keys in enumerate(scenario.retrofit, 1):
         where = f"retrofit {number}"
+        if "built_area_m2" in exposure.lacks:
+            raise InputError(
+                f"{where} is priced by floor area, which the exposure lacks. Add an area column, "
+                "or set buildings.default_area_m2."
+            )
         names = grid.districts if keys.districts is None else keys.districts
         for name in names:
             if normal_key(name) not in districts:
                 raise InputError(
                     f'{where}: unknown district "{name}". {suggest(name, grid.districts)}'
                 )
+        # Under curves a taxonomy may become any other, which must then have its curve.
+        others = [keys.to_type or ""] if keeps_taxonomies(scenario) else coefficients.types
         types = {
             normal_key(name): name
-            for name in (*coefficients.types, *(kind.building_type for kind in exposure.kinds))
+            for name in (*others, *(kind.building_type for kind in exposure.kinds))
         }
         old, new = (
             choose(f"building type, in {where},", normal_key(name), types) if name else None

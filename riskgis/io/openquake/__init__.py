@@ -1,0 +1,1 @@
+"""Readers of OpenQuake's exposure, vulnerability, fragility, consequence and mapping files."""
