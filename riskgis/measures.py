@@ -172,6 +172,10 @@ class Numbering:
         """What stands before a sum of money."""
         return "₹" if self.currency == "INR" else f"{self.currency} "
 
+    def unit(self, word: str) -> str:
+        """For a heading over sums of money, such as "₹ crore"."""
+        return f"{self.symbol.strip()} {word}".strip()
+
     def tell(self, value: float | None, measure: Measure, digits: int = 2) -> str:
         """A figure with its unit. People are whole and bare; money still needs its price year."""
         if value is None or math.isnan(value):

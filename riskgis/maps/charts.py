@@ -23,14 +23,17 @@ def exceedance_charts(result: Result) -> list[dict[str, Any]]:
         measure, sampled = describe(column, summary), summary["uncertainty"][column]
         largest = max(values[chances >= 0.01].max(), summary["totals"][column], sampled["mean"])
         ticks = _ticks(largest, 4, integer=True)
-        size, word = numbering.scale(ticks[1])
-        unit = f"{numbering.symbol}{' ' * (numbering.symbol == '₹')}{word}".strip()
+        size, word = numbering.scale(ticks[-1])
+        if measure.kind == "money":
+            title = "Chance of a greater loss"
+            unit = f"{numbering.unit(word)}, at {summary['price_year']} prices"
+        else:
+            title, unit = "Chance of more deaths", f"{word} deaths".strip()
         shown = values <= ticks[-1]
         charts.append(
             {
-                "title": f"Chance that the loss is more than … ({unit}, {summary['price_year']})"
-                if measure.kind == "money"
-                else f"Chance that deaths are more than …{f' ({word})' if word else ''}",
+                "title": title,
+                "unit": unit,
                 "line": _line(values[shown] / ticks[-1], chances[shown]),
                 "ticks": [(100 * t / ticks[-1], numbering.figure(t / size)) for t in ticks],
                 "band": [100 * sampled[key] / ticks[-1] for key in ("p05", "p95")],
@@ -61,11 +64,11 @@ def floor_charts(buildings: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]
     scales = {
         title: _ticks(max(0.001, *map(np.max, lines)), 4) for title, lines in profiles.items()
     }
-    heights, types = sorted({each["storeys"] for each in built}), []
+    types = []
     for name in dict.fromkeys(each["building_type"] for each in built):
         own = [n for n, each in enumerate(built) if each["building_type"] == name]
         tallest = max(built[n]["storeys"] for n in own)
-        colours = [_LINES[heights.index(built[n]["storeys"]) % len(_LINES)] for n in own]
+        colours = [_LINES[place % len(_LINES)] for place in range(len(own))]
         panels = [
             {
                 "title": title,

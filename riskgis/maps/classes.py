@@ -25,7 +25,7 @@ INTENSITY_COLOURS = (
 # Okabe and Ito's colours, then three of Tol's, for readers with any colour vision.
 _NAMED = "#e69f00 #009e73 #56b4e9 #cc79a7 #f0e442 #0072b2 #d55e00 #332288 #882255 #999933".split()  # noqa: SIM905
 _MOST_CLASSES = 7
-SMALLEST = 0.001  # of a person, or any other quantity: a legend tells apart nothing less
+SMALLEST = 0.001  # of a person, or of g: a legend tells apart nothing less
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,8 @@ def classify(
         return _by_degree(values, scale)
     factor, sign = (100, "%") if measure.kind == "share" else (1, "")
     breaks = round_breaks(scale, from_zero=measure.is_quantity)
-    if measure.is_quantity and breaks and breaks[0] > 0:
-        breaks = [each for each in breaks if each >= SMALLEST] or [SMALLEST]
+    if (measure.is_quantity or measure.unit == "g") and np.any((scale > 0) & (scale < SMALLEST)):
+        breaks = [each for each in breaks if not 0 < each < SMALLEST] or [SMALLEST]
     return by_breaks(
         values,
         breaks,
@@ -125,7 +125,7 @@ def round_breaks(values: NDArray[Any], *, from_zero: bool = True) -> list[float]
 
 def ramp(name: str, count: int) -> list[str]:
     """From one of matplotlib's ColorBrewer ramps, short of the palest, which would look empty."""
-    places = np.linspace(0.1, 0.92, count) if count > 2 else [0.3, 0.7][:count]
+    places = np.linspace(0.1, 0.92, count) if count > 2 else [0.15, 0.6][:count]
     return [to_hex(colormaps[name](float(place))) for place in places]
 
 

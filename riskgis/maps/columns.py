@@ -1,6 +1,6 @@
 """Which column a map shows, in which unit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -111,6 +111,13 @@ def legend_unit(measure: Measure, cell: str | None) -> str:
     if measure.is_quantity:
         return f"{_unit(measure)} in each {cell or 'district'}"
     return _unit(measure) + ("" if cell or measure.kind == "name" else ", mean over each district")
+
+
+def fractions(measure: Measure, breaks: Sequence[float], by: str) -> str:
+    """What part of a person means, for a legend that counts people and has such a class."""
+    if measure.kind == "people" and any(each < 1 for each in breaks):
+        return f"Fractions are averages: 0.1 is one person in ten such {by}s."
+    return ""
 
 
 def _unit(measure: Measure) -> str:

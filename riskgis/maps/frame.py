@@ -19,14 +19,14 @@ from riskgis.arrays import Array
 from riskgis.maps import story
 from riskgis.maps.classes import Classes
 from riskgis.maps.lettering import INK, lettered, width_pt
-from riskgis.maps.places import name_points, north_at, simplified, source_of
+from riskgis.maps.places import lines_of, name_points, north_at, simplified, source_of
 from riskgis.result import Result
 from structural.errors import choose
 
 SOURCE_COLOUR = "#b3001b"
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
 _MOST_PIXELS = 1500  # along a side of the cells' image
-_NAME_PT, _MOST_NAMES = 8.0, 80
+_NAME_PT, _MOST_NAMES = 8.0, 100
 
 
 class View:
@@ -176,12 +176,10 @@ class Frame:
         if source is None:
             return
         if source.rupture_m is not None:
-            is_area = shapely.get_dimensions(source.rupture_m) == 2
-            parts = shapely.get_parts(source.rupture_m.boundary if is_area else source.rupture_m)
-            lines = [shapely.get_coordinates(part) for part in parts]
-            self.axes.add_collection(
-                LineCollection(lines, colors=SOURCE_COLOUR, linewidths=2, zorder=4), autolim=False
-            )
+            lines = lines_of(source.rupture_m)
+            for colour, width in (("white", 4), (SOURCE_COLOUR, 2)):
+                rupture = LineCollection(lines, colors=colour, linewidths=width, zorder=4)
+                self.axes.add_collection(rupture, autolim=False)
         place = (source.epicentre_m - view.low_m) / view.span_m
         if np.all((place > 0.02) & (place < 0.98)):
             star: dict[str, Any] = {
@@ -236,14 +234,16 @@ class Frame:
         """Largest district first, while there is room. Says whether every name fits."""
         view = self.view
         order = np.lexsort((-np.nan_to_num(shapely.area(view.shapes)), ~view.districts))
-        order, named = order[: 3 * _MOST_NAMES], np.zeros(len(view.names), bool)
-        size = _NAME_PT if view.districts.sum() <= 40 else 6.0
+        order, named = order[:2000], np.zeros(len(view.names), bool)
+        size = _NAME_PT if view.districts.sum() <= 40 else 6.5
+        # Where only some can be named, they are spread out, so that they do not hide the map.
+        apart = np.array([[-1], [1]]) * self._m_per_pt * 34 * (view.districts.sum() > _MOST_NAMES)
         for number, point in zip(order, name_points(view.shapes[order]), strict=True):
             name = " ".join(view.names[number].splitlines())
             for nudge in (0, 0.6, -0.6):
                 at = point + (0, nudge * size * self._m_per_pt)
                 if named.sum() < _MOST_NAMES and self._is_free(box := self._box(at, name, size)):
-                    self._taken.append(box)
+                    self._taken.append(box + apart)
                     self._text(at, name, size, colour=INK if view.districts[number] else "#7b8591")
                     named[number] = True
                     break
@@ -274,7 +274,5 @@ class Frame:
 
 def _path(shape: shapely.Geometry | None) -> Path:
     # Holes must wind against their outer rings, or they would be filled.
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
-    return Path.make_compound_path(
-        *(Path(shapely.get_coordinates(ring), closed=True) for ring in rings)
-    )
+    rings = lines_of(shapely.orient_polygons(shape))
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))

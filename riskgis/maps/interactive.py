@@ -42,7 +42,7 @@ def interactive_map(result: Result, measure: str, *, in_report: bool = False) ->
     known = result._cell_columns.keys() | result._district_columns.keys()
     data = map_data(result, measure if measure in known else column_for(result, measure, "cell"))
     data |= {"inReport": in_report, "notes": [] if in_report else map_notes(result.summary)}
-    chart = folium.Map(tiles=None, control_scale=True, zoom_snap=0.1, font_size="13px")
+    chart = folium.Map(tiles=None, zoom_snap=0.1, font_size="13px")
     chart.default_js, chart.default_css = [], []
     streets = folium.TileLayer("OpenStreetMap", name="Streets", overlay=True, show=False)
     # Fixed names in place of random ones make the same result give the same page.

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from riskgis.arrays import Array, Index
 from riskgis.grid import Lattice
 from riskgis.maps.classes import SMALLEST, classify
-from riskgis.maps.columns import basis, legend_unit, standard_maps
-from riskgis.maps.places import name_points, simplified, source_of, to_degrees
+from riskgis.maps.columns import basis, fractions, legend_unit, standard_maps
+from riskgis.maps.places import lines_of, name_points, simplified, source_of, to_degrees
 from riskgis.maps.story import length
 from riskgis.measures import Measure, Numbering, describe
 from riskgis.result import Result
@@ -129,6 +129,7 @@ def _layer(values: NDArray[Any], measure: Measure, numbering: Numbering, by: str
         "classes": classes.index[one].tolist(),
         "colours": classes.colours,
         "labels": classes.labels,
+        "fractions": fractions(measure, classes.breaks, by),
     }
 
 
@@ -143,10 +144,7 @@ def _geography(result: Result, lattice: Lattice) -> dict[str, Any]:
         return np.column_stack([latitude, longitude]).round(6)
 
     def rings(shape: shapely.Geometry) -> list[Any]:
-        lines = shapely.get_parts(shape)
-        if shapely.get_dimensions(shape) == 2:
-            lines = shapely.get_rings(lines)
-        return [shapely.get_coordinates(line).round(5).tolist() for line in lines]
+        return [line.round(5).tolist() for line in lines_of(shape)]
 
     # The script finds the cell under a pixel by interpolating in this mesh.
     edge = shapely.segmentize(shapely.box(west, south, east, north), (east - west) / 20)

@@ -10,7 +10,6 @@ _TEMPLATES = Environment(
     loader=FileSystemLoader(PAGE),
     autoescape=True,
     undefined=StrictUndefined,
-    trim_blocks=True,
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["sentence"] = lambda text: text[:1].upper() + text[1:]

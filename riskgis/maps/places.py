@@ -28,7 +28,7 @@ class Source:
     def whereabouts(self) -> str:
         if self.inside:
             return "inside the area"
-        return f"{float(f'{self.distance_km:.2g}'):,g} km to the {self.direction}"
+        return f"{float(f'{self.distance_km:.2g}'):,g} km {self.direction} of the area"
 
 
 def to_degrees(result: Result) -> pyproj.Transformer:
@@ -85,6 +85,13 @@ def name_points(shapes: NDArray[np.object_]) -> Array:
     circles = shapely.maximum_inscribed_circle(shapes[there], tolerance)
     points[there] = shapely.get_coordinates(shapely.get_point(circles, 0))
     return points
+
+
+def lines_of(shape: shapely.Geometry | None) -> list[Array]:
+    """The coordinates of each line of a shape, and of each ring of its polygons."""
+    parts = shapely.get_parts(shape)
+    lines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
+    return [shapely.get_coordinates(line) for line in lines]
 
 
 def simplified(shapes: NDArray[np.object_], tolerance_m: float) -> NDArray[np.object_]:

@@ -14,13 +14,13 @@ from riskgis.measures import NOT_ESTIMATED, Numbering, describe, is_missing, num
 from riskgis.result import Result
 
 _DISTRICT_COLUMNS = {
-    "intensity": "Mean intensity",
-    "residents": "Residents",
     "deaths": "Deaths",
     "hospital_cases": "Need a hospital",
     "homeless": "Homeless",
     "loss_total": "Loss",
     "retrofit_cost": "Retrofit cost",
+    "intensity": "Mean intensity",
+    "residents": "Residents",
 }
 _PARTS = ("structural", "nonstructural", "contents")
 _METHODS = {
@@ -46,7 +46,7 @@ class Tables:
         self.numbering = Numbering.of(result)
 
     def tell(self, value: float | None, column: str) -> str:
-        return self.numbering.tell(value, describe(column, self.summary))
+        return self.numbering.tell(value, describe(column, self.summary), _digits(column))
 
     def districts(self) -> dict[str, Any]:
         """Worst first. A column of money has one unit, so that it can be read down."""
@@ -58,28 +58,31 @@ class Tables:
             values, unit, size = columns[column], "", 1.0
             if describe(column, self.summary).kind == "money":
                 size, word = self.numbering.scale(float(np.median(np.nan_to_num(values))))
-                unit = f"{self.numbering.symbol.strip()} {word}".strip()
+                unit = self.numbering.unit(word)
             headings.append({"label": _DISTRICT_COLUMNS[column], "unit": unit, "column": column})
             if column == "intensity":
                 cells.append([Cell(numeral(v), v) if v >= 1 else Cell("no land") for v in values])
                 last.append(Cell(""))
                 continue
             ends = [columns.get(f"{column}_{end}", [None] * len(values)) for end in ("p05", "p95")]
-            cells.append([self._cell(size, *each) for each in zip(values, *ends, strict=True)])
+            cells.append(
+                [self._cell(column, size, *each) for each in zip(values, *ends, strict=True)]
+            )
             city = self.summary.get("uncertainty", {}).get(column, {})
-            last.append(self._cell(size, totals[column], city.get("p05"), city.get("p95")))
+            last.append(self._cell(column, size, totals[column], city.get("p05"), city.get("p95")))
         rows = [
             (str(columns["district"][row]), [each[row] for each in cells])
             for row in np.argsort(-columns[key], kind="stable")
         ]
         return {"headings": headings, "rows": rows, "total": last, "sorted_by": key}
 
-    def _cell(self, size: float, value: Any, low: Any, high: Any) -> Cell:
+    def _cell(self, column: str, size: float, value: Any, low: Any, high: Any) -> Cell:
         def words(amount: float) -> str:
             least = 1 if size == 1 else 0.01
             if 0 < amount / size < least:
                 return f"under {least}"
-            return self.numbering.figure(round(amount) if amount < 100 else amount / size, 2)
+            whole = round(amount) if amount < 10 ** _digits(column) and size == 1 else amount
+            return self.numbering.figure(whole / size, _digits(column))
 
         if is_missing(value):
             return Cell(NOT_ESTIMATED)
@@ -168,6 +171,11 @@ def settings(values: Any, key: str = "") -> Iterator[tuple[str, str]]:
         yield from settings(dict(enumerate(values, 1)), key)
     elif values is not None and values != ():
         yield key, ", ".join(map(_plain, values if isinstance(values, tuple) else [values]))
+
+
+def _digits(column: str) -> int:
+    """Residents were counted, and the rest is estimated."""
+    return 3 if column == "residents" else 2
 
 
 def _plain(value: Any) -> str:

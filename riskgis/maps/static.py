@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from riskgis.maps.classes import Classes, classify
-from riskgis.maps.columns import basis, column_for, columns_by, mapped, standard_maps
+from riskgis.maps.columns import basis, column_for, columns_by, fractions, mapped, standard_maps
 from riskgis.maps.sheet import Sheet
 from riskgis.maps.story import length
 from riskgis.measures import Numbering
@@ -64,6 +64,8 @@ def _show(sheet: Sheet, result: Result, column: str, by: str, per: str | None) -
         low, high = (numbering.tell(ranges[key], measure) for key in ("p05", "p95"))
         if low != high:
             remarks.append(f"Shaking varies: in 9 of 10 simulations the total is {low} to {high}.")
+    if not per:
+        remarks.append(fractions(measure, classes.breaks, by))
     if not whole and by == "cell" and measure.is_quantity and not per:
         remarks.append("A cell on the border shows its whole figure.")
     sheet.title(measure.label + {None: "", "km2": " per km²", "head": " per head"}[per] + place)

@@ -6,7 +6,7 @@ from typing import Any
 
 from riskgis.hazard.intensity import NUMERALS
 from riskgis.maps.places import source_of
-from riskgis.measures import Numbering, describe
+from riskgis.measures import Numbering, describe, in_words
 from riskgis.result import Result
 
 Summary = Mapping[str, Any]
@@ -77,8 +77,8 @@ def headlines(result: Result) -> list[Headline]:
 
 def span_words(low: str, high: str) -> str:
     """Such as "2.6 to 23 lakh", where both ends have the same word."""
-    if low == high:
-        return low
+    if low == high or high.startswith("under"):
+        return high
     (figure, _, word), (_, _, last) = low.rpartition(" "), high.rpartition(" ")
     return f"{figure if word == last and word.isalpha() else low} to {high}"
 
@@ -106,11 +106,27 @@ def opening(result: Result) -> str:
     usual, total = max(degrees, key=residents.get), sum(residents.values())
     share = residents[usual] / total
     whom = "all" if len(degrees) == 1 else "most" if share > 0.5 else f"{share:.0%}"
-    everyone = numbering.tell(total, describe("residents", summary))
+    everyone = numbering.tell(total, describe("residents", summary), 3)
     second = f"Shaking is {felt(usual)} for {whom} of the {everyone} residents"
     if usual != degrees[-1]:
         second += f", and at its worst {felt(degrees[-1])}"
     return f"{first} {second}."
+
+
+def other_deaths(result: Result) -> str:
+    """What other casualty models give, if any is over twice or under half the chosen one's."""
+    summary = result.summary
+    chosen, models = summary["totals"]["deaths"], summary["casualty_models"]
+    others = sorted(
+        each["deaths"]
+        for name, each in models.items()
+        if name != summary["methods"]["casualties"] and "deaths" in each
+    )
+    if chosen is None or all(
+        chosen / 2 <= each <= 2 * chosen or max(each, chosen) < 1 for each in others
+    ):
+        return ""
+    return " and ".join(dict.fromkeys(in_words(each, "deaths", result) for each in others))
 
 
 def range_covers(summary: Summary) -> tuple[list[str], list[str]]:

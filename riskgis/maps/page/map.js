@@ -80,9 +80,18 @@ function showResults(map, streets, data) {
   const city = L.latLngBounds(data.bounds), source = data.source;
   const home = L.latLngBounds(data.bounds);
   if (source && source.near) home.extend(source.point);
-  const goHome = () => map.fitBounds(home, { padding: [24, 14], animate: false });
-  map.invalidateSize();
-  goHome();
+  let isHome = false;
+
+  // A map in a hidden tab or notebook cell has no size until it is shown.
+  function fit() {
+    map.invalidateSize();
+    if (isHome || Math.min(map.getSize().x, map.getSize().y) < 60) return;
+    map.fitBounds(home, { padding: [24, 14], animate: false });
+    isHome = true;
+  }
+
+  map.attributionControl.setPrefix("Leaflet");
+  L.control.scale({ imperial: false }).addTo(map);
   const canvas = add(null, "canvas", { className: "results-cells" });
   map.createPane("cells").style.zIndex = 350;
   const overlay = L.svgOverlay(canvas, city, { pane: "cells" }).addTo(map);
@@ -131,9 +140,10 @@ function showResults(map, streets, data) {
   function drawNames() {
     const taken = [], seen = map.getBounds();
     names.clearLayers();
+    // Where only some can be named, they are spread out, so that they do not hide the map.
+    const apart = largestFirst.filter((each) => seen.contains(each.point)).length > 60 ? 26 : 0;
     for (const { point, name } of largestFirst) {
-      if (taken.length === 60) break;
-      const middle = map.project(point), half = [3.6 * name.length + 2, 6];
+      const middle = map.project(point), half = [3.6 * name.length + 2 + apart, 6 + apart];
       const room = L.bounds(middle.subtract(half), middle.add(half));
       if (!seen.contains(point) || taken.some((other) => other.overlaps(room))) continue;
       taken.push(room);
@@ -142,9 +152,10 @@ function showResults(map, streets, data) {
   }
 
   if (source) {
-    L.polyline(source.rupture, {
-      color: "#b3001b", weight: 4, interactive: false, className: "results-rupture",
-    }).addTo(map);
+    for (const [color, weight] of [["white", 7], ["#b3001b", 4]]) {
+      const className = "results-rupture";
+      L.polyline(source.rupture, { color, weight, className, interactive: false }).addTo(map);
+    }
     label(source.point, "★", "results-name results-epicentre").addTo(map);
   }
 
@@ -168,7 +179,7 @@ function showResults(map, streets, data) {
         add(line, "button", { textContent: "Show it", onclick });
       }
     }
-    for (const text of [measure.basis, by === "cell" && data.joined]) {
+    for (const text of [measure.basis, layer.fractions, by === "cell" && data.joined]) {
       if (text) add(legend, "p", { textContent: text });
     }
   }
@@ -216,8 +227,6 @@ function showResults(map, streets, data) {
   map.on("movestart", () => { tip.hidden = true; });
   container.addEventListener("mouseleave", () => { tip.hidden = true; });
   map.on("moveend", () => { drawCells(); drawNames(); });
-  // A map in a hidden tab or notebook cell has no size until it is shown.
-  map.on("resize", ({ oldSize }) => { if (!oldSize.x || !oldSize.y) goHome(); });
   if (data.inReport) {
     // The wheel, or one finger, must still scroll the page.
     map.scrollWheelZoom.disable();
@@ -226,8 +235,7 @@ function showResults(map, streets, data) {
     if (L.Browser.mobile) map.dragging.disable();
   }
   update();
-  map.invalidateSize();
-  goHome();
-  drawNames();
+  fit();
+  new ResizeObserver(fit).observe(container);
   box.dataset.ready = "yes";
 }
