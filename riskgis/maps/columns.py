@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from riskgis.maps.story import length, shaking_words
 from riskgis.measures import Measure, describe
 from riskgis.result import Result
-from structural.errors import InputError, choose, suggest
+from structural.errors import InputError, suggest
 
 # The result folder's maps: a file's name, then its column.
 _FILES = {
@@ -65,7 +65,9 @@ def standard_maps(result: Result) -> dict[str, str]:
 
 def columns_by(result: Result, by: str) -> Mapping[str, NDArray[Any]]:
     tables = {"cell": result._cell_columns, "district": result._district_columns}
-    return choose("choice of by", by, tables)
+    if by not in tables:
+        raise InputError(f'A map cannot be drawn by "{by}". {suggest(by, tables)}')
+    return tables[by]
 
 
 def column_for(result: Result, measure: str, by: str, also: tuple[str, ...] = ()) -> str:
@@ -77,7 +79,14 @@ def column_for(result: Result, measure: str, by: str, also: tuple[str, ...] = ()
     other = "district" if by == "cell" else "cell"
     if column in columns_by(result, other):
         raise InputError(f'"{measure}" is known only by {other}. Map it by {other}.')
-    raise InputError(f'Unknown measure "{measure}" for a map by {by}. {suggest(measure, names)}')
+    # Each representative building has two columns, which would crowd the rest out of the list.
+    floors = [name for name in names if name.startswith(("roof_", "max_drift_"))]
+    if floors and not measure.startswith(("roof", "max_drift")):
+        remedy = suggest(measure, (name for name in names if name not in floors))
+        remedy += f" Each representative building also has two, such as {' and '.join(floors[:2])}."
+    else:
+        remedy = suggest(measure, floors or names)
+    raise InputError(f'Unknown measure "{measure}" for a map by {by}. {remedy}')
 
 
 def mapped(result: Result, column: str, by: str = "cell", per: str | None = None) -> Mapped:
@@ -86,7 +95,8 @@ def mapped(result: Result, column: str, by: str = "cell", per: str | None = None
     if per is None:
         unit = legend_unit(measure, f"{length(size)} cell" if by == "cell" else None)
         return Mapped(measure, values, unit, "Not estimated")
-    choose("choice of per", per, {"km2": 0, "head": 0})
+    if per not in ("km2", "head"):
+        raise InputError(f'A map cannot be drawn per "{per}". {suggest(per, ("km2", "head"))}')
     if not measure.is_quantity:
         raise InputError(
             f'"{column}" is not a count or an amount, so it cannot be shown per {per}. Leave per '

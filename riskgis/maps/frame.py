@@ -21,7 +21,7 @@ from riskgis.maps.classes import Classes
 from riskgis.maps.lettering import INK, lettered, width_pt
 from riskgis.maps.places import lines_of, name_points, north_at, simplified, source_of
 from riskgis.result import Result
-from structural.errors import choose
+from structural.errors import InputError, choose
 
 SOURCE_COLOUR = "#b3001b"
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
@@ -40,6 +40,8 @@ class View:
         if district is not None:
             number = choose("district", str(district), {n: i for i, n in enumerate(self.names)})
             self.districts = np.arange(len(self.names)) == number
+            if not shapely.area(result._district_shapes[number]) > 0:
+                raise InputError(f'The district "{district}" has no land to map. Choose another.')
             self.cells = self._touching(result._district_shapes[number])
         bounds = shapely.total_bounds(result._district_shapes[self.districts])
         low, high = bounds[:2], bounds[2:]

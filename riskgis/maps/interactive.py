@@ -1,5 +1,6 @@
 """A folium map that needs no network: Leaflet and the data are inside the page."""
 
+import base64
 import re
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from riskgis.maps.map_data import map_data
 from riskgis.maps.pages import PAGE
 from riskgis.maps.story import map_notes
 from riskgis.result import Result
+from structural.shipped import shipped_path
 
 
 class _Verbatim(Element):
@@ -28,13 +30,13 @@ class _Verbatim(Element):
 
 
 class _Results(MacroElement):
-    def __init__(self, script: str) -> None:
+    def __init__(self, head: str, script: str) -> None:
         super().__init__()
-        self.script = script
+        self.head, self.script = head, script
 
     def render(self, **kwargs: Any) -> None:
         page: Any = self.get_root()
-        page.header.add_child(_Verbatim(head()), name="riskgis")
+        page.header.add_child(_Verbatim(self.head), name="riskgis")
         page.script.add_child(_Verbatim(self.script), name="riskgis")
 
 
@@ -51,12 +53,12 @@ def interactive_map(result: Result, measure: str, *, in_report: bool = False) ->
     embedded = htmlsafe_json_dumps(data, separators=(",", ":"), allow_nan=False)
     script = (PAGE / "map.js").read_text(encoding="utf-8")
     call = f"showResults({chart.get_name()}, {streets.get_name()}, {embedded});"
-    _Results(f"{script}\n{call}").add_to(chart)
+    _Results(_head(f"{result.summary}{data}"), f"{script}\n{call}").add_to(chart)
     return chart
 
 
-def head() -> str:
-    """Leaflet and the map's styles, less their references to other files."""
+def _head(words: str) -> str:
+    """Leaflet and the styles, less their references to other files, and a font if need be."""
     script, style = (
         Path(leaflet.BASE_DIR, name).read_text(encoding="utf-8")
         for name in ("leaflet.js", "leaflet.css")
@@ -64,11 +66,17 @@ def head() -> str:
     script = re.sub(r"//# sourceMappingURL=\S+", "", script)
     style = re.sub(r"url\(images/[^)]*\)", "none", style)
     own = (PAGE / "map.css").read_text(encoding="utf-8")
+    if re.search("[\u0900-\u097f]", words):  # the reader's machine may have no font for it
+        font = shipped_path("data", "fonts", "NotoSansDevanagari-Regular.ttf").read_bytes()
+        own += (
+            "@font-face { font-family: Devanagari; unicode-range: U+900-97F, U+200C-200D; "
+            f"src: url(data:font/ttf;base64,{base64.b64encode(font).decode()}); }}"
+        )
     return f"<style>{style}{own}</style>\n<script>{script}</script>"
 
 
-def script_of(chart: folium.Map) -> str:
-    """For a page of our own, which has `head()` and an element with the map's name as its id."""
+def head_and_script(chart: folium.Map) -> tuple[str, str]:
+    """For a page of our own, which has an element with the map's name as its id."""
     page: Any = chart.get_root()
     page.render()
-    return page.script.render()
+    return page.header._children["riskgis"].render(), page.script.render()

@@ -33,6 +33,7 @@ def report_html(result: Result, png: bytes) -> str:
     """`png` is the first map, for paper and for mail programs that run no scripts."""
     summary, first = result.summary, first_measure(result)
     chart = interactive.interactive_map(result, first, in_report=True)
+    map_head, map_script = interactive.head_and_script(chart)
     return render(
         "report.html",
         summary=summary,
@@ -51,6 +52,6 @@ def report_html(result: Result, png: bytes) -> str:
         picture=base64.b64encode(png).decode(),
         picture_name=describe(first, summary).label,
         map_id=chart.get_name(),
-        map_head=interactive.head(),
-        map_script=interactive.script_of(chart),
+        map_head=map_head,
+        map_script=map_script,
     )

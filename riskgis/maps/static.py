@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from riskgis.maps.classes import Classes, classify
 from riskgis.maps.columns import basis, column_for, columns_by, fractions, mapped, standard_maps
 from riskgis.maps.sheet import Sheet
-from riskgis.maps.story import length
+from riskgis.maps.story import length, span_words
 from riskgis.measures import Numbering
 from riskgis.result import Result
 
@@ -62,8 +62,10 @@ def _show(sheet: Sheet, result: Result, column: str, by: str, per: str | None) -
     ranges = result.summary.get("uncertainty", {}).get(column)
     if whole and ranges and ranges["p95"] > ranges["p05"]:
         low, high = (numbering.tell(ranges[key], measure) for key in ("p05", "p95"))
-        if low != high:
-            remarks.append(f"Shaking varies: in 9 of 10 simulations the total is {low} to {high}.")
+        if ranges["p95"] >= 1:
+            remarks.append(
+                f"Shaking varies: in 9 of 10 simulations the total is {span_words(low, high)}."
+            )
     if not per:
         remarks.append(fractions(measure, classes.breaks, by))
     if not whole and by == "cell" and measure.is_quantity and not per:

@@ -1,5 +1,6 @@
 """A result in plain words, for maps, the report and notebooks."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -79,8 +80,10 @@ def span_words(low: str, high: str) -> str:
     """Such as "2.6 to 23 lakh", where both ends have the same word."""
     if low == high or high.startswith("under"):
         return high
-    (figure, _, word), (_, _, last) = low.rpartition(" "), high.rpartition(" ")
-    return f"{figure if word == last and word.isalpha() else low} to {high}"
+    first, last = (re.fullmatch(r"(\D*)([\d,.]+)(\D*)", each) for each in (low, high))
+    if first and last and (first[1], first[3]) == (last[1], last[3]):
+        return f"{first[1]}{first[2]} to {last[2]}{last[3]}"
+    return f"{low} to {high}"
 
 
 def opening(result: Result) -> str:

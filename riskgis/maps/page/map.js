@@ -119,7 +119,16 @@ function showResults(map, streets, data) {
         if (cell >= 0) pixels[y * width + x] = palette[layer.classes[code[cell]]];
       }
     }
-    canvas.getContext("2d").putImageData(picture, 0, 0);
+    const context = canvas.getContext("2d"), land = new Path2D();
+    context.putImageData(picture, 0, 0);
+    for (const ring of data.districts.flatMap((each) => each.rings)) {
+      ring.forEach((point, step) => {
+        const { x, y } = map.project(point).subtract(corner);
+        land[step ? "lineTo" : "moveTo"](x * width / size.x, y * height / size.y);
+      });
+    }
+    context.globalCompositeOperation = "destination-in";
+    context.fill(land, "evenodd");
     overlay.setBounds(shown);
   }
 
