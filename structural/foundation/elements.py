@@ -113,7 +113,7 @@ class Solution:
         site, footing = contact.site, contact.site.footing
         self.modes = find_modes(contact.sublayers, omega, love=site.beside > 0)
         self.across = [self._panels(2 * edges_m[-1]) for edges_m in (contact.x_m, contact.y_m)]
-        self._known_weights: dict[tuple[Patch, Patch, int], list[list[Real]]] = {}
+        self._known_weights: dict[tuple[bytes, ...], list[list[Real]]] = {}
         self.loads = list(itertools.product(contact.patches, contact.directions))
 
         # Sbartai and Boumekik, Eqs 14 and 16.
@@ -134,52 +134,61 @@ class Solution:
         gaps_m = distances_m - self.contact.x_m[-1]
         if not np.any(gaps_m > 0):
             return motion
-        # The loads are gathered on the panels' points, as seen from the middle of the edge.
-        edge = Patch(self.contact.x_m[-1:], np.zeros(1), self.contact.level(0))
-        u_m, v_m = self._offsets()
-        radii = self._panels(math.hypot(u_m.max() + gaps_m.max(), v_m.max()))
-        green = Green(self.modes, radii.points)
-        sources = []
-        for (patch, direction), tractions in zip(self.loads, self.tractions, strict=True):
-            along_x, along_y = (self._weights(edge, Z, patch, direction, axis) for axis in (X, Y))
-            gathered = np.einsum(
-                "ijk,ip,jq->pqk", tractions.reshape(patch.shape), *along_x, *along_y, optimize=True
+        outside = np.flatnonzero(gaps_m > 0)
+        ends_m = [panels.edges[-1] for panels in self.across]
+        # Further from the edge the kernel is smoother, and fewer points can carry the loads.
+        octaves = np.floor(np.log2(np.minimum(gaps_m[outside], self.contact.wave_m / 2)))
+        radii = self._panels(gaps_m.max() + math.hypot(*ends_m))
+        tables, loads, directions = self._seen_from_edge(Green(self.modes, radii.points))
+        for octave in np.unique(octaves):
+            coarse = [Panels(2.0**octave, self.contact.wave_m / 2, end_m) for end_m in ends_m]
+            along_x, along_y = (
+                panels.interpolation(fine.points).toarray().T
+                for panels, fine in zip(coarse, self.across, strict=True)
             )
-            table = (green.vertical if direction == Z else green.coupled)(edge.depth, patch.depth)
-            sources.append((direction, table[:, 0], gathered.reshape(len(u_m), -1)))
-        for index in np.flatnonzero(gaps_m > 0):
-            radius_m = np.hypot(u_m + gaps_m[index], v_m)
-            spread = radii.interpolation(radius_m)
-            cosines = (u_m + gaps_m[index]) / radius_m, v_m / radius_m, np.ones(len(u_m))
-            motion[index] = sum(
-                np.einsum("pk,pk->p", spread @ table, gathered) @ cosines[direction]
-                for direction, table, gathered in sources
-            )
+            moved = (along_x @ loads @ along_y.T).reshape(len(loads), -1).T
+            u_m, v_m = _offsets(coarse)
+            for index in outside[octaves == octave]:
+                radius_m = np.hypot(u_m + gaps_m[index], v_m)
+                cosines = np.column_stack([u_m + gaps_m[index], v_m, radius_m]) / radius_m[:, None]
+                kernels = (radii.interpolation(radius_m) @ tables) * cosines[:, directions]
+                motion[index] = np.sum(kernels * moved)
         return motion
+
+    def _seen_from_edge(self, green: Green) -> tuple[Complex, Complex, list[int]]:
+        """For each load's shape in depth: the surface's motion against radius, the load gathered
+        on the panels' points as seen from the middle of the footing's end, and its direction.
+        """
+        edge = Patch(self.contact.x_m[-1:], np.zeros(1), self.contact.level(0))
+        tables, loads, directions = [], [], []
+        for (patch, direction), tractions in zip(self.loads, self.tractions, strict=True):
+            along_x, along_y = (self._weights(edge, Z, patch, direction, a)[0] for a in (X, Y))
+            loads.append(along_x.T @ tractions.reshape(patch.shape).transpose(2, 0, 1) @ along_y)
+            table = (green.vertical if direction == Z else green.coupled)(edge.depth, patch.depth)
+            tables.append(table[:, 0])
+            directions += [direction] * len(patch.depth)
+        return np.hstack(tables), np.concatenate(loads), directions
 
     def _panels(self, end_m: float) -> Panels:
         contact = self.contact
         finest_m = min(np.abs(contact.sublayers.thickness_m).min(), np.diff(contact.x_m).min())
-        return Panels(finest_m / 100, contact.wave_m / 2, end_m)
-
-    def _offsets(self) -> tuple[Real, Real]:
-        u_m, v_m = np.meshgrid(self.across[X].points, self.across[Y].points, indexing="ij")
-        return u_m.ravel(), v_m.ravel()
+        return Panels(finest_m / 50, contact.wave_m / 2, end_m)
 
     def _weights(self, at: Patch, moving: int, under: Patch, pushing: int, axis: int) -> Real:
         """Weights along one axis, for a load together with its mirror image."""
-        if (at, under, axis) not in self._known_weights:
-            here, there = ((patch.x_m, patch.y_m)[axis] for patch in (at, under))
+        here, there = ((patch.x_m, patch.y_m)[axis] for patch in (at, under))
+        key = here.tobytes(), there.tobytes(), self.across[axis].edges.tobytes()
+        if key not in self._known_weights:
             direct = offset_weights(here, there, self.across[axis])
             mirror = offset_weights(here, -there[::-1], self.across[axis])
-            self._known_weights[at, under, axis] = [list(direct), [w[:, ::-1] for w in mirror]]
+            self._known_weights[key] = [list(direct), [w[:, ::-1] for w in mirror]]
         odd = (moving == axis) != (pushing == axis)
-        near, far = (each[odd] for each in self._known_weights[at, under, axis])
+        near, far = (each[odd] for each in self._known_weights[key])
         return near - far if pushing == axis else near + far
 
     def _flexibility(self) -> Complex:
         """Sbartai and Boumekik, Eq 10."""
-        u_m, v_m = self._offsets()
+        u_m, v_m = _offsets(self.across)
         radius_m = np.hypot(u_m, v_m)
         radii = self._panels(radius_m.max())
         green, spread = Green(self.modes, radii.points), radii.interpolation(radius_m)
@@ -193,6 +202,11 @@ class Solution:
                 blocks[under, pushing, at, moving] = block.T  # reciprocity
                 blocks[at, moving, under, pushing] = block
         return np.block([[blocks[*row, *column] for column in self.loads] for row in self.loads])
+
+
+def _offsets(panels: list[Panels]) -> tuple[Real, Real]:
+    u_m, v_m = np.meshgrid(panels[X].points, panels[Y].points, indexing="ij")
+    return u_m.ravel(), v_m.ravel()
 
 
 def _kernels(

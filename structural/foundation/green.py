@@ -33,17 +33,22 @@ def sublayer_rule(count: int) -> tuple[Real, Real, Real, Real]:
 
 @dataclass(frozen=True)
 class Modes:
-    """Normalised modes: a row for each node, a column for each mode."""
+    """Modes of one kind: a row for each degree of freedom, a column for each mode.
+
+    The flexibility at wavenumber k is the sum over the modes of shape * share / (k^2 + decay^2).
+    """
 
     decay: Complex
-    vertical: Complex
-    radial: Complex  # divided by the wavenumber
-    love_decay: Complex
-    transverse: Complex
+    shape: Complex
+    share: Complex
 
 
-def find_modes(sublayers: Sublayers, omega: float, *, love: bool) -> Modes:
-    """Solve (k^2 A + k B + G - omega^2 M) phi = 0, written as a linear problem in k^2."""
+def find_modes(sublayers: Sublayers, omega: float, *, love: bool) -> list[Modes]:
+    """The Rayleigh modes, then the Love modes if they are wanted.
+
+    (k^2 A + k B + G - omega^2 M) phi = 0 is linear in k^2 once the radial displacements, which
+    come first, are divided by k.
+    """
     thickness = sublayers.thickness_m
     # Sbartai and Boumekik, Eqs 6 and 7.
     shear = np.array([shear_modulus_pa(each) * (1 + 2j * each.damping) for each in sublayers.soil])
@@ -67,24 +72,9 @@ def find_modes(sublayers: Sublayers, omega: float, *, love: bool) -> Modes:
     # The roots span many decades. Inverting about their middle keeps both ends accurate.
     shift = 1j / (np.abs(thickness).min() * np.abs(thickness).sum())
     zero = np.zeros_like(b)
-    squares, vectors = _roots(
-        np.block([[a_x, zero], [b.T, a_z]]), np.block([[c_x, b], [zero, c_z]]), shift
-    )
-    radial, vertical = np.split(vectors, 2)
-    norm = np.sqrt(
-        squares * _form(radial, a_x, radial)
-        + _form(radial, b, vertical)
-        + _form(vertical, a_z, vertical)
-    )
-    radial, vertical = radial / norm, vertical / norm
-    slope = squares * _form(radial, mass, radial) + _form(vertical, mass, vertical)
-    decay = _outgoing(squares, slope)
-    if not love:
-        return Modes(decay, vertical, radial, decay[:0], radial[:, :0])
-    squares, transverse = _roots(a_z, c_x, shift)
-    transverse = transverse / np.sqrt(_form(transverse, a_z, transverse))
-    love_decay = _outgoing(squares, _form(transverse, mass, transverse))
-    return Modes(decay, vertical, radial, love_decay, transverse)
+    a, c = np.block([[a_x, zero], [b.T, a_z]]), np.block([[c_x, b], [zero, c_z]])
+    modes = [_modes(a, c, linalg.block_diag(mass, mass), shift)]
+    return [*modes, _modes(a_z, c_x, mass, shift)] if love else modes
 
 
 def _assemble(factors: Complex, pattern: Real) -> Complex:
@@ -96,24 +86,19 @@ def _assemble(factors: Complex, pattern: Real) -> Complex:
     return matrix[:size, :size]  # the last node is fixed
 
 
-def _form(left: Complex, matrix: Complex, right: Complex) -> Complex:
-    return np.sum(left * (matrix @ right), axis=0)
-
-
-def _roots(a: Complex, c: Complex, shift: complex) -> tuple[Complex, Complex]:
-    """The k^2 and the vectors for which (k^2 a + c) phi = 0."""
-    inverses, vectors = linalg.eig(np.linalg.solve(shift * a + c, a))
-    return shift - 1 / inverses, vectors
-
-
-def _outgoing(squares: Complex, slope: Complex) -> Complex:
-    """The root that decays with distance; if neither does, the one that carries energy away.
-
-    `slope` is d(k^2)/d(omega^2), which has the sign of the group velocity.
-    """
-    decay = np.sqrt(-squares)
+def _modes(a: Complex, c: Complex, mass: Complex, shift: complex) -> Modes:
+    """Solve (k^2 a + c) phi = 0."""
+    shifted = np.linalg.inv(shift * a + c)
+    inverses, shape = linalg.eig(shifted @ a)
+    # Orthogonality would give the shares too, but rounding spoils it where roots lie close.
+    share = np.linalg.solve(shape, shifted).T / inverses
+    decay = np.sqrt(1 / inverses - shift)
+    # Without damping, neither root decays: take the one that carries energy away. The slope
+    # d(k^2)/d(omega^2) has the sign of the group velocity.
+    slope = np.sum(share * (mass @ shape), axis=0)
     undamped = (decay.real < 1e-3 * np.abs(decay)) & (np.abs(slope.real) > np.abs(slope.imag))
-    return np.where(undamped & (decay.imag * slope.real < 0), decay.conj(), decay)
+    decay = np.where(undamped & (decay.imag * slope.real < 0), decay.conj(), decay)
+    return Modes(decay, shape, share)
 
 
 class Green:
@@ -124,28 +109,29 @@ class Green:
     and Boumekik's Eq 5, taken from wavenumber to space.
     """
 
-    def __init__(self, modes: Modes, radii_m: Real) -> None:
+    def __init__(self, modes: list[Modes], radii_m: Real) -> None:
         self.modes = modes
-        self.k0, k1, self.k2 = _bessel(radii_m, modes.decay)
-        self.k1 = k1 * modes.decay
-        self.love_k0, _, self.love_k2 = _bessel(radii_m, modes.love_decay)
+        self.waves = [_bessel(radii_m, each.decay) for each in modes]
+        self.radial_shape, self.vertical_shape = np.split(modes[0].shape, 2)
+        self.radial_share, self.vertical_share = np.split(modes[0].share, 2)
 
     def vertical(self, at: Real, under: Real) -> Complex:
         """Vertical displacement under a vertical load."""
-        return _sum(self.k0, at @ self.modes.vertical, under @ self.modes.vertical)
+        return _sum(self.waves[0][0], at @ self.vertical_shape, under @ self.vertical_share)
 
     def coupled(self, at: Real, under: Real) -> Complex:
-        """Vertical displacement straight ahead of a horizontal load."""
-        return -_sum(self.k1, at @ self.modes.vertical, under @ self.modes.radial)
+        """Vertical displacement straight ahead of a horizontal load, by reciprocity."""
+        waves = self.waves[0][1] * self.modes[0].decay
+        return -_sum(waves, at @ self.vertical_share, under @ self.radial_shape)
 
     def horizontal(self, at: Real, under: Real) -> tuple[Complex, Complex]:
         """Displacement along a horizontal load: its mean, and the factor of cos(2 azimuth)."""
-        radial = self.modes.radial * (1j * self.modes.decay)
-        rayleigh = at @ radial, under @ radial
-        love = at @ self.modes.transverse, under @ self.modes.transverse
+        rayleigh = at @ self.radial_shape, under @ self.radial_share
+        love = at @ self.modes[1].shape, under @ self.modes[1].share
+        (k0, _, k2), (love_k0, _, love_k2) = self.waves
         return (
-            (_sum(self.k0, *rayleigh) + _sum(self.love_k0, *love)) / 2,
-            (_sum(self.k2, *rayleigh) - _sum(self.love_k2, *love)) / 2,
+            (_sum(k0, *rayleigh) + _sum(love_k0, *love)) / 2,
+            (_sum(k2, *rayleigh) - _sum(love_k2, *love)) / 2,
         )
 
 

@@ -16,9 +16,11 @@ from structural.foundation.model import (
 )
 
 MOST_SUBLAYERS = 160
+# Whole depth over thinnest sub-layer: beyond this, double precision loses the modes.
+WIDEST_RANGE = 1e10
 # Sub-layers are cubic, so a third of a wavelength puts nine nodes in each wave.
 SUBLAYERS_PER_WAVE = 3
-ELEMENTS_PER_WAVE = 5
+ELEMENTS_PER_WAVE = 4
 # Away from an edge, each piece is about three times the last.
 GROWTH = math.log(3)
 # Depth turned into the complex plane absorbs waves and leaves a static field as it was.
@@ -66,20 +68,23 @@ def edge_size_m(site: Site, frequency_hz: float) -> float:
     half_side_m = short_half_side_m(site.footing)
     bearing_m = max(site.layers[site.beside].thickness_m, half_side_m / 100)
     scale_m = min(half_side_m, 3 * bearing_m, shortest_wave_m(site, frequency_hz))
-    return scale_m * (0.01 if site.beside else 0.004)
+    return scale_m * (0.04 if site.beside else 0.004)
 
 
 def element_edges_m(
     site: Site, half_side_m: float, frequency_hz: float, refinement: int
 ) -> NDArray[np.float64]:
     """Element edges from the footing's centre to one side."""
-    largest_m = min(shortest_wave_m(site, frequency_hz) / ELEMENTS_PER_WAVE, half_side_m / 3)
+    # A thin saturated layer is squeezed out sideways, under a traction that peaks at the centre.
+    squeezed = any(each.thickness_m < half_side_m / 3 for each in site.layers[site.beside :])
+    wave_m = shortest_wave_m(site, frequency_hz)
+    largest_m = min(wave_m / ELEMENTS_PER_WAVE, half_side_m / (5 if squeezed else 2))
     edges_m = graded(half_side_m, math.inf, edge_size_m(site, frequency_hz), largest_m)
     return subdivide(edges_m, refinement)
 
 
 def within_earshot(site: Site, frequency_hz: float, farthest_m: float) -> Site:
-    """Turn into a half-space the first layer from whose bottom no echo returns."""
+    """Turn into a half-space the first layer whose bottom is neither heard nor felt."""
     omega = 2 * math.pi * frequency_hz
     # Far away, an echo competes with a surface wave that has itself been damped.
     decay = -omega * farthest_m * max(layer.damping / layer.vs_m_s for layer in site.layers)
@@ -87,7 +92,9 @@ def within_earshot(site: Site, frequency_hz: float, farthest_m: float) -> Site:
         if index < site.beside or math.isinf(layer.thickness_m):
             continue
         decay += 2 * omega * layer.damping * layer.thickness_m / vp_m_s(layer)
-        if decay > SILENT_ECHO:
+        static_m = _static_depth_m(site, index, farthest_m)
+        unfelt = layer.thickness_m > static_m and frequency_hz == 0
+        if decay > SILENT_ECHO or unfelt:
             layers = (*site.layers[:index], replace(layer, thickness_m=math.inf))
             return replace(site, layers=layers, numbers=site.numbers[: index + 1])
     return site
@@ -109,8 +116,17 @@ def choose_sublayers(
             f"{MOST_SUBLAYERS}; layer {most} takes the most. Lower the frequency or the "
             "refinement, merge layers, or end the profile higher up with a half-space."
         )
+    thickness_m = np.concatenate(pieces)
+    thinnest_m, depth_m = np.abs(thickness_m).min(), np.abs(thickness_m).sum()
+    if depth_m > WIDEST_RANGE * thinnest_m:
+        raise InputError(
+            f"At {frequency_hz:g} Hz the soil must be modelled down to {depth_m:.2g} m, with "
+            f"sub-layers as thin as {thinnest_m:.2g} m, and rounding would spoil the answer. "
+            "Merge very thin layers, shorten the distances, or end the profile higher up with a "
+            "half-space. For a static load, give 0 Hz."
+        )
     soil = [layer for layer, count in zip(site.layers, counts, strict=True) for _ in range(count)]
-    return Sublayers(np.concatenate(pieces), tuple(soil), sum(counts[: site.beside]))
+    return Sublayers(thickness_m, tuple(soil), sum(counts[: site.beside]))
 
 
 def _divide_layer(
@@ -126,12 +142,7 @@ def _divide_layer(
         depths_m = graded(layer.thickness_m, first_m, last_m, largest_m)
         return np.diff(subdivide(depths_m, refinement)).astype(complex)
 
-    # A fixed base this deep changes a static displacement by about a part in a thousand. A stiff
-    # crust spreads the load, and so needs it deeper.
-    footing = site.footing
-    reach_m = max(footing.half_length_m, footing.half_width_m, tops_m[index])
-    contrast = max(map(shear_modulus_pa, site.layers)) / shear_modulus_pa(layer)
-    static_m = 1000 * max(reach_m * math.sqrt(contrast), farthest_m)
+    static_m = _static_depth_m(site, index, farthest_m)
     # Surface waves die out within a wavelength; the absorbing part lies below them.
     depths_m = graded(min(wave_m, static_m), first_m, math.inf, largest_m)
     thickness_m = np.diff(subdivide(depths_m, refinement)).astype(complex)
@@ -142,6 +153,16 @@ def _divide_layer(
     parts = refinement * (2 if farthest_m > 5 * wave_m else 1)
     depths_m = subdivide(graded(absorbing_m, largest_m / 2, math.inf, math.inf), parts)
     return np.append(thickness_m, np.diff(depths_m) * ABSORBING_TURN)
+
+
+def _static_depth_m(site: Site, index: int, farthest_m: float) -> float:
+    """How far down in a layer a fixed base changes static displacements by a part in 1,000."""
+    above = site.layers[: index + 1]
+    top_m = sum(layer.thickness_m for layer in above[:-1])
+    reach_m = max(site.footing.half_length_m, site.footing.half_width_m, top_m)
+    # A stiff crust spreads the load.
+    contrast = max(map(shear_modulus_pa, above)) / shear_modulus_pa(above[-1])
+    return 1000 * max(reach_m * math.sqrt(contrast), farthest_m)
 
 
 def _size_at(site: Site, tops_m: NDArray[np.float64], depth_m: float, frequency_hz: float) -> float:
@@ -157,5 +178,5 @@ def _size_at(site: Site, tops_m: NDArray[np.float64], depth_m: float, frequency_
     for index in range(site.beside):
         softer, stiffer = sorted(moduli[index : index + 2])
         if stiffer > 3 * softer:
-            sizes_m.append(8 * edge_m + GROWTH * abs(depth_m - tops_m[index]))
+            sizes_m.append(4 * edge_m + GROWTH * abs(depth_m - tops_m[index]))
     return min(sizes_m)

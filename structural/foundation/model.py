@@ -7,10 +7,7 @@ from numbers import Real
 
 from structural.errors import InputError
 
-# Above this, the answer no longer changes but rounding error grows.
-LARGEST_POISSON = 0.49999
-# Lengths further apart than this cannot share one eigenproblem in double precision.
-LENGTH_RANGE = 1e4
+THINNEST_LAYER = 1e-4  # times the shorter half-side
 
 
 def require(name: str, value: object, holds: Callable[[float], bool], rule: str) -> float:
@@ -112,7 +109,7 @@ def place_footing(footing: Footing, layers: Iterable[SoilLayer]) -> Site:
     given = list(layers) if isinstance(layers, Iterable) else []
     if not given or not all(isinstance(layer, SoilLayer) for layer in given):
         raise InputError("layers: give a list of one SoilLayer or more, from the surface down.")
-    thinnest_m = short_half_side_m(footing) / LENGTH_RANGE
+    thinnest_m = THINNEST_LAYER * short_half_side_m(footing)
     split: list[SoilLayer] = []
     numbers: list[int] = []
     beside, to_base_m = 0, footing.embedment_m
@@ -132,9 +129,10 @@ def place_footing(footing: Footing, layers: Iterable[SoilLayer]) -> Site:
         if thinnest_m / 2 < to_base_m < layer.thickness_m - thinnest_m / 2:
             parts = [to_base_m, layer.thickness_m - to_base_m]
         for part_m in parts:
-            beside += to_base_m > thinnest_m / 2
+            above_base = to_base_m > thinnest_m / 2
+            beside += above_base
             to_base_m -= part_m
-            poisson = min(layer.poisson, LARGEST_POISSON)
+            poisson = min(layer.poisson, _largest_poisson(footing, part_m, above_base))
             split.append(replace(layer, thickness_m=part_m, poisson=poisson))
             numbers.append(number)
     if beside == len(split):
@@ -144,3 +142,12 @@ def place_footing(footing: Footing, layers: Iterable[SoilLayer]) -> Site:
             "Raise the base, or add the rock as a last layer with its own stiffness."
         )
     return Site(footing, tuple(split), tuple(numbers), beside)
+
+
+def _largest_poisson(footing: Footing, thickness_m: float, above_base: bool) -> float:
+    """Beyond these ratios the answer hardly changes, but numerical error grows."""
+    if above_base:
+        # A pressure in incompressible soil moves nothing, so between the walls it is undetermined.
+        return 0.498
+    # A thin layer cannot escape sideways, and feels its bulk modulus for longer.
+    return 0.49999 if thickness_m < short_half_side_m(footing) else 0.4999

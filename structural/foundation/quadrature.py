@@ -4,6 +4,7 @@ The kernel depends only on the offsets along x and y. It is interpolated on pane
 toward zero offset, and the interpolant is integrated exactly, one direction at a time.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -13,8 +14,9 @@ from scipy import sparse
 
 Real = NDArray[np.float64]
 
-POINTS = 6
-_GAUSS, _ = legendre.leggauss(POINTS)
+POINTS = 8
+_gauss_rule = functools.cache(legendre.leggauss)
+_GAUSS, _ = _gauss_rule(POINTS)
 _LAGRANGE = np.linalg.inv(legendre.legvander(_GAUSS, POINTS - 1))
 
 
@@ -23,8 +25,9 @@ class Panels:
 
     def __init__(self, first: float, widest: float, end: float) -> None:
         edges = [0.0, first]
-        while edges[-1] < end:
-            edges.append(edges[-1] + min(1.3 * edges[-1], widest))
+        while edges[-1] < 0.99 * end:
+            edges.append(edges[-1] + min(1.6 * edges[-1], widest))
+        edges[-1] = end
         self.edges = np.array(edges)
         self.points = (self.edges[:-1, None] + np.outer(np.diff(edges), _GAUSS + 1) / 2).ravel()
 
@@ -85,7 +88,7 @@ def _two_shapes(nodes: Real, places: Real) -> list[tuple[NDArray[np.intp], Real]
 
 
 def _gauss(start: Real, end: Real, count: int) -> tuple[Real, Real]:
-    points, weights = legendre.leggauss(count)
+    points, weights = _gauss_rule(count)
     half = (end - start)[..., None] / 2
     return start[..., None] + half * (points + 1), half * weights
 

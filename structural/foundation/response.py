@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from structural.errors import InputError
 from structural.foundation.elements import Contact, Solution
 from structural.foundation.green import Complex, Real
+from structural.foundation.mesh import shortest_wave_m
 from structural.foundation.model import (
-    LENGTH_RANGE,
     Footing,
     Site,
     SoilLayer,
@@ -24,6 +24,8 @@ from structural.foundation.model import (
 )
 
 MOST_WAVELENGTHS = 200
+# Ground motion fainter than this, beside the footing's, is lost in the mesh's error.
+FAINTEST = 1e-5
 # Below this a0, radiation is too slight to tell from the mesh's error.
 SMALLEST_A0 = 0.01
 
@@ -83,8 +85,9 @@ def vertical_response(
     distances = _list_of("distances_m", distances_m)
     mass_kg = require_not_negative("mass_kg", mass_kg)
     force_n = require_positive("force_n", force_n)
-    impedance, motion = _solve(site, np.append(0, frequencies), distances, refinement, skip=1)
+    impedance, motion = _solve(site, np.append(0, frequencies), distances, refinement)
     static, impedance, motion = impedance[0], impedance[1:], motion[1:]
+    _warn_if_faint(motion, frequencies, distances)
 
     omega = 2 * math.pi * frequencies
     a0 = omega * short_half_side_m(footing) / site.layers[site.beside].vs_m_s
@@ -111,15 +114,46 @@ def _list_of(name: str, values: ArrayLike) -> Real:
     return np.array([require_not_negative(name, value) for value in listed])
 
 
+def _warn_if_faint(motion: Complex, frequencies_hz: Real, distances_m: Real) -> None:
+    rows, columns = np.nonzero(np.abs(motion) < FAINTEST)
+    if len(rows):
+        nearest = np.argmin(distances_m[columns])
+        warnings.warn(
+            f"At {len(rows)} of {motion.size} points the ground moves less than {FAINTEST:g} times "
+            f"as much as the footing (the nearest is at {distances_m[columns[nearest]]:g} m and "
+            f"{frequencies_hz[rows[nearest]]:g} Hz). Read those values as nil: their digits are "
+            "not reliable.",
+            stacklevel=3,
+        )
+
+
+def _warn_if_undamped(site: Site, frequencies_hz: Real) -> None:
+    on_rock = math.isfinite(site.layers[-1].thickness_m)
+    if on_rock and frequencies_hz.any() and max(each.damping for each in site.layers) < 0.001:
+        warnings.warn(
+            "Soil on rigid rock with a damping below 0.001 has very sharp resonances, and close "
+            "to one the result depends on the mesh. Give a realistic damping, such as 0.02.",
+            stacklevel=4,
+        )
+
+
 def _solve(
-    site: Site, frequencies_hz: Real, distances_m: Real, refinement: int, skip: int = 0
+    site: Site, frequencies_hz: Real, distances_m: Real, refinement: int
 ) -> tuple[Complex, Complex]:
     """The impedance, and the ground's motion over the footing's, at each frequency."""
     parts = int(require("refinement", refinement, lambda n: n in (1, 2, 3, 4), "1, 2, 3 or 4"))
     farthest_m = float(distances_m.max(initial=0))
     distinct, order = np.unique(frequencies_hz, return_inverse=True)
+    wave_m = shortest_wave_m(site, distinct.max(initial=0))
+    if farthest_m > MOST_WAVELENGTHS * wave_m:
+        raise InputError(
+            f"distances_m = {farthest_m:g} is {farthest_m / wave_m:.0f} shear wavelengths at "
+            f"{distinct.max():g} Hz, and the limit is {MOST_WAVELENGTHS}. Stay within "
+            f"{MOST_WAVELENGTHS * wave_m:.4g} m, or lower the frequency."
+        )
     # Every mesh is made before any is solved, so that a refusal comes at once.
     contacts = [Contact(site, each, farthest_m, parts) for each in distinct[::-1].tolist()][::-1]
+    _warn_if_undamped(site, distinct)
     impedance = np.empty(len(distinct), complex)
     motion = np.empty((len(distinct), len(distances_m)), complex)
     for index, contact in enumerate(contacts):
