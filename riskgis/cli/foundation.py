@@ -61,7 +61,7 @@ def _solve(foundation: "Foundation") -> tuple[dict[str, "FootingResponse"], list
         f"The force's amplitude is {keys.machine.force_n:g} N at every frequency, and the machine "
         f"and footing together have a mass of {keys.machine.mass_kg:g} kg.",
     ]
-    responses = {}
+    responses: dict[str, FootingResponse] = {}
     for soil, layers in foundation.soils.items():
         typer.echo(f"Solving soil {len(responses) + 1} of {len(foundation.soils)}...", err=True)
         try:

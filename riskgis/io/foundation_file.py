@@ -2,13 +2,14 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from riskgis import __version__
 from riskgis.io.spreadsheet import write_csv
@@ -35,6 +36,8 @@ def _steps(value: Any) -> Any:
 
 
 Steps = Annotated[list[NotNegative], Field(max_length=MOST_STEPS), BeforeValidator(_steps)]
+# Control characters in a name would act on the terminal that prints it.
+Label = Annotated[Name, AfterValidator(lambda name: re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name))]
 
 
 class LayerKeys(Section):
@@ -48,7 +51,7 @@ class LayerKeys(Section):
 
 
 class SoilKeys(Section):
-    name: Name
+    name: Label
     layers: list[LayerKeys]
 
 
@@ -65,7 +68,7 @@ class MachineKeys(Section):
 
 class FoundationKeys(Section):
     format: Literal[1] = 1
-    name: Name
+    name: Label
     frequencies_hz: Steps
     distances_m: Steps = []
     refinement: Annotated[Count, Field(ge=1, le=4)] = 1

@@ -28,7 +28,7 @@ def sublayer_rule(count: int) -> tuple[Real, Real, Real, Real]:
     points, weights = legendre.leggauss(count)
     shapes = legendre.legval(points, _SHAPES)
     slopes = 2 * legendre.legval(points, legendre.legder(_SHAPES))
-    return (points + 1) / 2, weights / 2, shapes, slopes
+    return (points + 1) / 2, weights / 2, np.asarray(shapes), np.asarray(slopes)
 
 
 @dataclass(frozen=True)

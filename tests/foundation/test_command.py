@@ -9,7 +9,7 @@ from helpers import ROOT, cli
 from riskgis.io.foundation_file import read_foundation
 
 FILE = """format = 1
-name = "Pump $x^$ [bold]"
+name = "Pump\\u001b$x^$ [bold]"
 frequencies_hz = { first = 0, last = 30, count = 2 }
 distances_m = [5, 2]
 [footing]
