@@ -25,7 +25,7 @@ class Panels:
 
     def __init__(self, first: float, widest: float, end: float) -> None:
         edges = [0.0, first]
-        while edges[-1] < 0.99 * end:
+        while end - edges[-1] > 0.01 * (edges[-1] - edges[-2]):
             edges.append(edges[-1] + min(1.6 * edges[-1], widest))
         edges[-1] = end
         self.edges = np.array(edges)

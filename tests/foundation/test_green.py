@@ -77,6 +77,13 @@ def test_a_small_footing_moves_the_ground_as_a_point_load_does(name):
     np.testing.assert_allclose(response.surface_displacement_m[0], expected, rtol=0.01)
 
 
+def test_motion_is_still_right_two_hundred_wavelengths_away():
+    layers, omega, radii = [soil(damping=0)], 1.3, np.array([300, 960.0])
+    response = vertical_response(Footing(0.02, 0.02), layers, omega / 2 / np.pi, distances_m=radii)
+    expected = exact_point_load(layers, omega, radii, steps=40_000)
+    np.testing.assert_allclose(response.surface_displacement_m[0], expected, rtol=0.01)
+
+
 def buried(layer, depth, omega, radii):
     frequency_hz = omega / (2 * np.pi)
     contact = Contact(place_footing(Footing(1, 1, depth), [layer]), frequency_hz, 0, 1)
