@@ -124,7 +124,7 @@ def round_breaks(values: NDArray[Any], *, from_zero: bool = True) -> list[float]
 
 
 def ramp(name: str, count: int) -> list[str]:
-    """From one of matplotlib's ColorBrewer ramps, short of the palest, which would look empty."""
+    """From one of matplotlib's ramps, short of the palest, which would look empty."""
     places = np.linspace(0.1, 0.92, count) if count > 2 else [0.15, 0.6][:count]
     return [to_hex(colormaps[name](float(place))) for place in places]
 
@@ -136,7 +136,7 @@ def _ramp_name(measure: Measure) -> str:
     if column.startswith(("pga", "roof_", "max_drift", "chance_", "debris", "area_", "soil_")):
         return "YlOrBr"
     if column == "land_fraction":
-        return "YlGn"
+        return "summer_r"  # most cells are all land, and outlines must show on them
     harm = measure.kind == "people" and column not in ("residents", "occupants")
     return "YlOrRd" if harm else "YlGnBu"
 

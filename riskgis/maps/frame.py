@@ -137,8 +137,12 @@ class Frame:
         names = len(self._taken)
         for level, segments in zip(levels, lines.allsegs, strict=True):
             line, label = max(segments, key=len, default=np.empty((0, 2))), f"{level:g} g"
-            # Just past the line's northern end if there is room, and otherwise along it.
-            for point in line[np.argsort(-line[:, 1])] + (5 * self._m_per_pt, 9 * self._m_per_pt):
+            # Off the land, by an end of the line, if there is room; and otherwise along it.
+            aside = np.array([(5, 9), (18, 4), (-18, 4)]) * self._m_per_pt
+            ends = (line[[0, -1] if len(line) else [], None] + aside).reshape(-1, 2)
+            ends = ends[np.argsort(-ends[:, 1])]
+            clear = [end for end in ends if not self._covers_land(self._box(end, label, 7))]
+            for point in (*clear, *line[len(line) // 2 :]):
                 if self._is_free(box := self._box(point, label, 7)):
                     self._taken.append(box)
                     self.filling.append(self._text(point, label, 7, colour="#1f3a68"))
@@ -254,6 +258,9 @@ class Frame:
     def _box(self, middle: Array, text: str, size: float) -> Array:
         half = np.array([width_pt(text, size) + 3, size + 1]) * self._m_per_pt / 2
         return np.array([middle - half, middle + half])
+
+    def _covers_land(self, box: Array) -> bool:
+        return bool(shapely.intersects(self.view.shapes, shapely.box(*box.ravel())).any())
 
     def _is_free(self, box: Array) -> bool:
         view, taken = self.view, np.reshape(self._taken, (-1, 2, 2))

@@ -34,7 +34,7 @@ class _Results(MacroElement):
         super().__init__()
         self.head, self.script = head, script
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> Any:
         page: Any = self.get_root()
         page.header.add_child(_Verbatim(self.head), name="riskgis")
         page.script.add_child(_Verbatim(self.script), name="riskgis")

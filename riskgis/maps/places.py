@@ -72,8 +72,9 @@ def source_of(result: Result, cells: Any = slice(None)) -> Source | None:
 def north_at(result: Result, east_m: float, north_m: float) -> Array:
     """True north as a unit vector on the grid."""
     transformer = to_degrees(result)
-    ahead = _GLOBE.fwd(*transformer.transform(east_m, north_m), 0, 100)[:2]
-    step = np.subtract(transformer.transform(*ahead, direction="INVERSE"), (east_m, north_m))
+    longitude, latitude, _ = _GLOBE.fwd(*transformer.transform(east_m, north_m), 0, 100)
+    ahead = transformer.transform(longitude, latitude, direction="INVERSE")
+    step = np.subtract(ahead, (east_m, north_m))
     return step / np.hypot(*step)
 
 

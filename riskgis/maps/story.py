@@ -98,6 +98,8 @@ def opening(result: Result) -> str:
             f"A magnitude {earthquake['magnitude']:.1f} earthquake strikes {source.whereabouts}, "
             f"{earthquake['depth_km']:.3g} km deep, {when}."
         )
+        if result.scenario.shaking.given:
+            first += f" Its shaking is taken from the file {summary['methods']['shaking']}."
     residents = summary["residents_by_msk"]
     degrees = [name for name in NUMERALS if residents.get(name)]
     if not degrees:
@@ -134,7 +136,9 @@ def other_deaths(result: Result) -> str:
 
 def range_covers(summary: Summary) -> tuple[list[str], list[str]]:
     """What the simulations vary, and what they hold fixed."""
-    sampling, varied, fixed = summary["sampling"], [], []
+    sampling = summary["sampling"]
+    varied: list[str] = []
+    fixed: list[str] = []
     for sampled, what in (
         (sampling["between_event_sigma"], "how hard the whole earthquake shakes"),
         (sampling["within_event_sigma"], "which places happen to shake harder"),
