@@ -219,6 +219,7 @@ def test_bad_input(median_spectrum):
     building, pair = example_building("BD4"), [median_spectrum] * 2
     for call, message in [
         (lambda: PeakFactorRule("modeled"), 'Did you mean "modelled"'),
+        (lambda: peak_response(building, pair[0], "srss"), "Write rule="),
         (lambda: PeakFactorRule(q=2), "q does nothing"),
         (lambda: PeakFactorRule("record", q=0), "from 1 to 5"),
         (lambda: peak_response(building, pair[0], rule=PeakFactorRule("record")), "need response_"),

@@ -95,6 +95,7 @@ def test_is_1893(soil, corner, fall):
         (lambda: response_spectrum([0, 1]), "A Record is needed, not a list"),
         (lambda: Spectrum([0.1, 1], [1, 2, 3], 1), r"shape \(3,\) for 2 periods"),
         (lambda: Spectrum([0.1, 1], [1, -2], 1), "psa_g is -2 at item 2"),
+        (lambda: Spectrum([0.1, 1], [1, 0], 1), "psa_g is 0 at item 2.*leave out"),
         (lambda: Spectrum([1, 1], [1, 2], 1), "1 s twice"),
         (lambda: Spectrum([0, 1], [0.5, 2], 1), "equal to pga_g"),
         (lambda: Spectrum([0.1, 1], [1, 2], 0), "pga_g is 0"),
