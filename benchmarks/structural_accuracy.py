@@ -10,7 +10,7 @@ import sys
 import warnings
 
 import numpy as np
-from structural_records import load, median_spectrum, parser, percent_errors, print_table
+from structural_records import cell, load, median_spectrum, parser, percent_errors, print_table
 
 import structural as st
 from structural.rules import DIRECTION_RULES, FLOOR_RULES, MODAL_RULES, RELATIVE_FLOOR_RULES
@@ -52,6 +52,25 @@ def floor_rules(records):
         title = f"{'Relative' if relative else 'Absolute'} floor acceleration, median spectrum"
         print_table(f"{title}: error in %", ["Rule", *SIX, "Mean", "Bias", *FRAMES], rows)
     return means["random-vibration"]
+
+
+def other_damping(records):
+    spectrum, rows = median_spectrum(records), []
+    for damping in (0.02, 0.1):
+        errors = []
+        for name in SIX:
+            building = st.example_building(name, damping=damping)
+            floors, drifts = np.median(
+                peaks(building, records, ("floor_acceleration_g", "drift_ratio")), 1
+            )
+            estimates = (
+                st.peak_floor_acceleration(building, spectrum),
+                st.peak_drift_ratio(building, spectrum),
+            )
+            errors.append(list(map(percent_errors, estimates, (floors, drifts))))
+        rows.append([f"{damping:.0%}", *map(cell, np.mean(errors, axis=0))])
+    title = "Default rules at other damping, from the 5% spectrum: error (bias) in %"
+    print_table(title, ["Damping", "Floor acceleration", "Drift"], rows)
 
 
 def modal_rules(records, spectra):
@@ -96,15 +115,12 @@ def direction_rules(records, spectra):
     print_table(title, ["Rule", *buildings], rows)
 
 
-def cell(errors):
-    return f"{errors[0]:.1f} ({errors[1]:+.1f})"
-
-
 def main():
     source = parser(__doc__).parse_args().records
     records = load(source)
     warnings.filterwarnings("ignore", "Moschen's regressions")
     default_error = floor_rules(records)
+    other_damping(records)
     spectra = [st.response_spectrum(record, [1]) for record in records]
     modal_rules(records, spectra)
     direction_rules(records, spectra)

@@ -52,6 +52,10 @@ def percent_errors(estimate, truth):
     return np.abs(error).mean(), error.mean()
 
 
+def cell(errors):
+    return f"{errors[0]:.1f} ({errors[1]:+.1f})"
+
+
 def print_table(title, headings, rows):
     print(f"\n{title}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
     for row in rows:

@@ -8,18 +8,20 @@ A building's strength is the median PSA at its first period, divided by the stre
 Truth is the median over the records. Each run takes some minutes; --cache keeps its analyses.
 """
 
+import itertools
 import json
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from structural_records import load, median_spectrum, parser, percent_errors, print_table
+from structural_records import cell, load, median_spectrum, parser, percent_errors, print_table
 
 from structural import ShearBuilding, example_building, peak_drift_ratio, peak_floor_acceleration
 from structural.records import G_M_S2
 from structural.yielding import yielding_floor_acceleration
 
 RATIOS = (1, 2, 4, 8)
+PATTERNS = ("shear", "stiffness")
 HARDENING = 0.03
 
 
@@ -38,17 +40,16 @@ def cases(held_out):
     return {f"T{shape[0]}": tapered(*shape) for shape in shapes}
 
 
-def storey_strengths_n(building, strength_g, held_out):
-    """The first mode's storey shears at `strength_g`, so that it yields every storey at once.
+def storey_strengths_n(building, strength_g, pattern):
+    """The base yields when the first mode's PSA is `strength_g`.
 
-    Held-out buildings have the same base strength, but strength that follows stiffness above it,
-    which puts most of the yielding in the lowest storeys.
+    Above it, strength follows the first mode's shear, so that all storeys yield together, or it
+    follows stiffness, so that the lowest ones do most of the yielding.
     """
     displacement = strength_g * G_M_S2 / building.modes.frequencies_rad_s[0] ** 2
     shears = building.modal_response("storey_shear_n")[:, 0] * displacement
-    return (
-        shears[0] * building.stiffnesses_n_m / building.stiffnesses_n_m[0] if held_out else shears
-    )
+    shape = shears if pattern == "shear" else building.stiffnesses_n_m
+    return shears[0] * shape / shape[0]
 
 
 def nonlinear_peaks(building, strengths_n, record, folder):
@@ -105,7 +106,7 @@ def median_peaks(building, strengths_n, records):
 
 def main():
     arguments = parser(__doc__)
-    arguments.add_argument("--held-out", action="store_true", help="other buildings and strengths")
+    arguments.add_argument("--held-out", action="store_true", help="buildings that shaped nothing")
     arguments.add_argument("--cache", type=Path, help="a JSON file of finished analyses")
     options = arguments.parse_args()
     records = load(options.records)
@@ -114,35 +115,35 @@ def main():
     known = json.loads(options.cache.read_text()) if cached else {}
 
     buildings = cases(options.held_out)
-    biases = {}
-    for name, building in buildings.items():
+    errors = {}
+    for pattern, ratio, name in itertools.product(PATTERNS, RATIOS, buildings):
+        building = buildings[name]
         psa = spectrum.psa_at(building.periods_s[0])
+        key = f"{options.records} {name} {ratio} {pattern}"
+        if key not in known:
+            strengths = storey_strengths_n(building, psa / ratio, pattern)
+            known[key] = median_peaks(building, strengths, records)
+            if options.cache:
+                options.cache.write_text(json.dumps(known))
+        acceleration, drift = np.array(known[key])
         elastic = peak_floor_acceleration(building, spectrum)
-        for ratio in RATIOS:
-            key = f"{options.records} {name} {ratio}"
-            if key not in known:
-                strengths = storey_strengths_n(building, psa / ratio, options.held_out)
-                known[key] = median_peaks(building, strengths, records)
-                if options.cache:
-                    options.cache.write_text(json.dumps(known))
-            acceleration, drift = np.array(known[key])
-            estimate = yielding_floor_acceleration(building, elastic, psa, psa / ratio)
-            for title, errors in {
-                "Floor acceleration": percent_errors(estimate, acceleration),
-                "Floor acceleration, were yielding ignored": percent_errors(elastic, acceleration),
-                "Largest drift": percent_errors(
-                    peak_drift_ratio(building, spectrum).max(), drift.max()
-                ),
-                "Drift of each storey": percent_errors(peak_drift_ratio(building, spectrum), drift),
-            }.items():
-                biases.setdefault(title, {}).setdefault(ratio, []).append(errors)
+        estimate = yielding_floor_acceleration(building, elastic, psa, psa / ratio)
+        elastic_drift = peak_drift_ratio(building, spectrum)
+        errors.setdefault((pattern, str(ratio)), []).append(
+            [
+                percent_errors(estimate, acceleration),
+                percent_errors(estimate[-1], acceleration[-1]),
+                percent_errors(elastic, acceleration),
+                percent_errors(elastic_drift, drift),
+                percent_errors(elastic_drift.max(), drift.max()),
+            ]
+        )
 
-    for title, by_ratio in biases.items():
-        rows = [
-            [str(ratio), *np.array(each)[:, 1], *np.mean(each, axis=0)[::-1]]
-            for ratio, each in by_ratio.items()
-        ]
-        print_table(f"{title}: bias in %", ["R", *buildings, "Mean bias", "Mean error"], rows)
+    headings = ["Acceleration", "At the roof", "Were it elastic", "Drift", "Largest drift"]
+    rows = [[*case, *map(cell, np.mean(each, axis=0))] for case, each in errors.items()]
+    print_table("Error (bias) in %", ["Strength follows", "R", *headings], rows)
+    rows = [[*case, *np.array(each)[:, 0, 1]] for case, each in errors.items()]
+    print_table("Bias of acceleration in %", ["Strength follows", "R", *buildings], rows)
 
 
 if __name__ == "__main__":

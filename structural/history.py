@@ -10,12 +10,18 @@ from structural import checks
 from structural.buildings import RESPONSES, Building
 from structural.checks import Array
 from structural.errors import InputError, choose
-from structural.oscillator import absolute_acceleration_g, oscillate
+from structural.oscillator import Motion, oscillate
 from structural.record_spectra import DEFAULT_PERIODS_S, response_spectrum
 from structural.records import Record, aligned, turned
 from structural.spectra import Spectrum
 
-ACCELERATIONS = ("floor_acceleration_g", "relative_acceleration_g")
+# The motion of the modal oscillators that each response is a sum of. With every mode present the
+# shares add up to the ground's own motion, so absolute acceleration needs no term for the ground.
+MOTIONS: dict[str, Motion] = {
+    "floor_acceleration_g": "acceleration_g",
+    "relative_acceleration_g": "relative_acceleration_g",
+    **dict.fromkeys(RESPONSES, "displacement_m"),
+}
 
 
 class PeakAndAngle(NamedTuple):
@@ -34,12 +40,7 @@ class TimeHistory:
         self._records = dict(zip(records, aligned(*records.values()), strict=True))
         self._first = next(iter(self._records.values()))
         self.times_s = self._first.times_s
-        modes = building.modes
-        oscillators = list(zip(modes.frequencies_rad_s, modes.damping, strict=True))
-        self._states = {
-            name: np.stack([oscillate(record, *each) for each in oscillators], axis=1)
-            for name, record in self._records.items()
-        }
+        self._modal: dict[tuple[str, Motion], Array] = {}
 
     @property
     def peak_floor_acceleration_g(self) -> Array:
@@ -110,24 +111,21 @@ class TimeHistory:
         return Spectrum(spectra[0].periods_s, psa, pga, damping=damping)
 
     def _response(self, response: str, direction: str, angle_deg: float, vertical: bool) -> Array:
-        choose("response", response, dict.fromkeys((*ACCELERATIONS, *RESPONSES)))
-        modal = "displacement_m" if response in ACCELERATIONS else response
+        motion = choose("response", response, MOTIONS)
+        modal = response if response in RESPONSES else "displacement_m"
         shares_of = partial(self.building.modal_response, modal, direction=direction)
         first, second = turned(shares_of(ground="x"), shares_of(ground="y"), angle_deg)
         shares = {"first": first, "second": second, "vertical": shares_of(ground="z") * vertical}
-        modes = self.building.modes
-        total = np.zeros((self.building.storeys, len(self.times_s)))
-        for name, (displacement, velocity) in self._states.items():
-            motion = displacement
-            if response in ACCELERATIONS:
-                # With every mode present the shares sum to the ground's own, so none is added.
-                motion = absolute_acceleration_g(
-                    displacement, velocity, modes.frequencies_rad_s[:, None], modes.damping[:, None]
-                )
-            if response == "relative_acceleration_g":
-                motion = motion - self._records[name].acceleration_g
-            total += shares[name] @ motion
-        return total
+        return np.sum([shares[name] @ self._modes(name, motion) for name in self._records], axis=0)
+
+    def _modes(self, component: str, motion: Motion) -> Array:
+        """(modes, samples)."""
+        if (component, motion) not in self._modal:
+            record, modes = self._records[component], self.building.modes
+            oscillators = zip(modes.frequencies_rad_s, modes.damping, strict=True)
+            motions = [oscillate(record, omega, damping, motion) for omega, damping in oscillators]
+            self._modal[component, motion] = np.array(motions)
+        return self._modal[component, motion]
 
 
 def time_history(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from structural import checks
 from structural.checks import Array
-from structural.oscillator import absolute_acceleration_g, oscillate
+from structural.oscillator import Motion, oscillate
 from structural.records import G_M_S2, Record, aligned, require_motion
 from structural.spectra import Spectrum
 
@@ -17,14 +17,9 @@ DEFAULT_PERIODS_S = np.geomspace(0.01, 10, 121)
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class RecordSpectrum(Spectrum):
-    """The spectrum of a record. A rule given one takes each mode's ordinates from the record.
-
-    `sv_m_s` and `relative_acceleration_g` are peaks relative to the ground.
-    """
+    """The spectrum of a record. A rule given one takes each mode's ordinates from the record."""
 
     components: tuple[Record, ...]
-    sv_m_s: Array
-    relative_acceleration_g: Array
 
     def __init__(
         self,
@@ -37,35 +32,41 @@ class RecordSpectrum(Spectrum):
         periods = DEFAULT_PERIODS_S if periods_s is None else periods_s
         periods = np.unique(checks.one_row("periods_s", checks.not_negative("periods_s", periods)))
         damping = checks.single("damping", checks.damping_ratios(damping, undamped=True))
-        vars(self).update(components=components, _peaks={})
-        frequencies = 2 * np.pi / periods[periods > 0]
-        sd, sv, relative = self.oscillator_peaks(frequencies, np.full(len(frequencies), damping))
-        psa, pga = sd * frequencies**2 / G_M_S2, _peak([each.acceleration_g for each in components])
-        if periods[0] == 0:
-            psa, sv, relative = np.append(pga, psa), np.append(0, sv), np.append(0, relative)
+        vars(self).update(components=components, periods_s=periods, damping=damping, _peaks={})
+        pga = _peak([each.acceleration_g for each in components])
+        psa = np.full(len(periods), pga)
+        sd = self._ordinates("displacement_m")
+        np.divide(sd * (2 * np.pi) ** 2 / G_M_S2, periods**2, out=psa, where=periods > 0)
         super().__init__(periods, psa, pga, damping=damping, mean_period_s=mean_period_s)
-        vars(self).update(sv_m_s=sv, relative_acceleration_g=relative)
 
-    @cached_property
-    def broadband(self) -> Spectrum:
-        """From 0.01 to 10 s at 5% damping, whichever periods were asked for."""
-        frequencies = 2 * np.pi / DEFAULT_PERIODS_S
-        sd = self.oscillator_peaks(frequencies, np.full(len(frequencies), 0.05))[0]
-        return Spectrum(DEFAULT_PERIODS_S, sd * frequencies**2 / G_M_S2, self.pga_g)
+    @property
+    def sv_m_s(self) -> Array:
+        """Peak velocity relative to the ground."""
+        return self._ordinates("velocity_m_s")
+
+    @property
+    def relative_acceleration_g(self) -> Array:
+        """Peak acceleration relative to the ground."""
+        return self._ordinates("relative_acceleration_g")
+
+    def at_damping(self, damping: float) -> Spectrum:
+        """Exact, from 0.01 to 10 s, whichever periods were asked for."""
+        known = vars(self).setdefault("_by_damping", {})
+        if damping not in known:
+            known[damping] = RecordSpectrum(self.components, None, damping, None)
+        return known[damping]
 
     @cached_property
     def mean_period_s(self) -> Array:
-        return self.broadband.mean_period_s
+        return Spectrum(DEFAULT_PERIODS_S, self.at_damping(0.05).psa_g, self.pga_g).mean_period_s
 
-    def oscillator_peaks(self, frequencies_rad_s: Array, damping: Array) -> Array:
-        """(3, oscillators): peak relative displacement in m, velocity in m/s, acceleration in g."""
+    def oscillator_peaks(self, frequencies_rad_s: Array, damping: Array, motion: Motion) -> Array:
         known = vars(self)["_peaks"]
-        oscillators = list(zip(frequencies_rad_s, damping, strict=True))
-        for each in oscillators:
+        wanted = [(*each, motion) for each in zip(frequencies_rad_s, damping, strict=True)]
+        for each in wanted:
             if each not in known:
-                motions = [_relative_motion(record, *each) for record in self.components]
-                known[each] = [_peak(list(motion)) for motion in zip(*motions, strict=True)]
-        return np.array([known[each] for each in oscillators]).reshape(-1, 3).T
+                known[each] = _peak([oscillate(record, *each) for record in self.components])
+        return np.array([known[each] for each in wanted])
 
     def peak_factors(self, frequencies_rad_s: Array, damping: Array) -> Array:
         """(2, oscillators): peak over RMS of displacement and velocity, over that of the ground.
@@ -74,16 +75,22 @@ class RecordSpectrum(Spectrum):
         no duration, so long as the free vibration after the record is counted.
         """
         require_motion(self.components[0])
+        motions: list[Motion] = ["displacement_m", "velocity_m_s"]
         energies = np.zeros((2, len(frequencies_rad_s)))
         for record in self.components:
             for mode, (omega, ratio) in enumerate(zip(frequencies_rad_s, damping, strict=True)):
-                u, v = oscillate(record, omega, ratio)
+                u, v = (oscillate(record, omega, ratio, motion) for motion in motions)
                 free_v = (v[-1] ** 2 + (omega * u[-1]) ** 2) / (4 * ratio * omega)
                 free_u = (free_v + u[-1] * v[-1] + ratio * omega * u[-1] ** 2) / omega**2
                 energies[:, mode] += u @ u + free_u / record.dt_s, v @ v + free_v / record.dt_s
         ground = sum(each.acceleration_g @ each.acceleration_g for each in self.components)
-        peaks = self.oscillator_peaks(frequencies_rad_s, damping)[:2]
+        peaks = np.array([self.oscillator_peaks(frequencies_rad_s, damping, m) for m in motions])
         return peaks / self.pga_g * np.sqrt(ground / energies)
+
+    def _ordinates(self, motion: Motion) -> Array:
+        frequencies = 2 * np.pi / self.periods_s[self.periods_s > 0]
+        peaks = self.oscillator_peaks(frequencies, np.full(len(frequencies), self.damping), motion)
+        return np.pad(peaks, (len(self.periods_s) - len(peaks), 0))
 
 
 def response_spectrum(
@@ -102,11 +109,6 @@ def critical_spectrum(
 ) -> RecordSpectrum:
     """The largest response in any horizontal direction (Kote Eqs 14 and 15), or RotD100."""
     return RecordSpectrum((first, second), periods_s, damping, None)
-
-
-def _relative_motion(record: Record, frequency_rad_s: float, damping: float) -> tuple[Array, ...]:
-    state = oscillate(record, frequency_rad_s, damping)
-    return *state, absolute_acceleration_g(*state, frequency_rad_s, damping) - record.acceleration_g
 
 
 def _peak(components: list[Array]) -> float:

@@ -65,7 +65,8 @@ class Record:
 
     def refined(self, dt_s: float) -> "Record":
         """The same motion with steps of at most `dt_s`, to find peaks that fall between samples."""
-        parts = int(np.ceil(self.dt_s / checks.positive("dt_s", dt_s) * (1 - 1e-9)))
+        dt_s = checks.single("dt_s", checks.positive("dt_s", dt_s))
+        parts = int(np.ceil(self.dt_s / dt_s * (1 - 1e-9)))
         samples = np.arange(len(self.acceleration_g))
         finer = np.arange(samples[-1] * parts + 1) / parts
         return Record(np.interp(finer, samples, self.acceleration_g), self.dt_s / parts, self.name)

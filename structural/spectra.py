@@ -59,6 +59,9 @@ class Spectrum:
             checks.require("psa_g at 0 s", psa[..., 0], same, "equal to pga_g", item="cell")
         moving = (pga > 0) | ~psa.any(axis=-1)
         checks.require("pga_g", pga, moving, "positive where psa_g is", item="cell")
+        # A blank that became 0 would drag the whole of both intervals to 0, in log-log.
+        filled = (psa > 0) | (pga == 0)[..., None]
+        checks.require("psa_g", psa, filled, "positive: leave out a period that has no value")
         vars(self).update(
             periods_s=periods,
             psa_g=psa,
@@ -82,10 +85,23 @@ class Spectrum:
     def psv_m_s(self) -> Array:
         return self.psa_g * G_M_S2 * self.periods_s / (2 * np.pi)
 
-    @property
-    def broadband(self) -> "Spectrum":
-        """The same motion over every period that is known, for rules that use them all."""
-        return self
+    def at_damping(self, damping: float) -> "Spectrum":
+        """The same motion's spectrum at another damping, over every period that is known."""
+        damping = checks.single("damping", checks.damping_ratios(damping, undamped=True))
+        if damping == self.damping:
+            return self
+        known = vars(self).setdefault("_by_damping", {})
+        if damping not in known:
+            factors = damping_factors(self, self.periods_s, np.full(len(self.periods_s), damping))
+            known[damping] = Spectrum(
+                self.periods_s,
+                self.psa_g * factors,
+                self.pga_g,
+                damping=damping,
+                mean_period_s=self.mean_period_s,
+                duration_s=self.duration_s,
+            )
+        return known[damping]
 
     def psa_at(self, periods_s: ArrayLike, *, extend: bool = False) -> Array:
         """(..., periods): log-log interpolation, which reaches PGA at 0.01 s.
@@ -154,6 +170,23 @@ def is_1893_spectrum(
     falling = np.geomspace(corner * (1 + 1e-9), code["last_period_s"], 20)
     shape = np.concatenate([1 + code["rise_per_s"] * rising, [code["plateau"]], fall / falling])
     return Spectrum(np.concatenate([rising, [corner], falling]), shape * pga_g, pga_g)
+
+
+def damping_factors(spectrum: Spectrum, periods_s: Array, damping: Array) -> Array:
+    """(..., periods): PSA at each period's `damping`, over PSA at the spectrum's own.
+
+    The factors are means over real records. Stationary random vibration would overstate them.
+    """
+    levels = np.unique(tables.column("damping_factors", "damping"))
+    ratios = np.unique(tables.column("damping_factors", "period_ratio"))
+    table = np.log(tables.column("damping_factors", "factor")).reshape(len(levels), len(ratios))
+    wanted = np.log(np.maximum([spectrum.damping, *damping], levels[0]))
+    given, *curves = interpolation_weights(wanted, np.log(levels)) @ table
+    factors = [
+        np.interp(np.log(period / spectrum.mean_period_s + 1e-300), np.log(ratios), curve - given)
+        for period, curve in zip(periods_s, curves, strict=True)
+    ]
+    return np.exp(np.stack(factors, axis=-1))
 
 
 def interpolation_weights(points: Array, knots: Array) -> Array:

@@ -96,6 +96,10 @@ def peak_response(
     The ground moves along `ground`: by default along `direction`, or x for a twist.
     """
     require_reach(building, spectrum)
+    if isinstance(response, PeakFactorRule) or response in MODAL_RULES:
+        raise InputError(
+            f"{response!r} is a rule, and stands in the response's place. Write rule=."
+        )
     if response.endswith("acceleration_g"):
         raise InputError("Accelerations have rules of their own: call peak_floor_acceleration.")
     if ground is not None:

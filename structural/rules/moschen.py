@@ -93,7 +93,7 @@ def _warn_if_low(building: Building) -> None:
     least = tables.constants("moschen")["least_storeys"]
     if building.storeys < least:
         warnings.warn(
-            f"Moschen's regressions were fitted to frames of {least:g} storeys and more, and run up "
-            'to 70% low on lower buildings. Use "random-vibration" or "moschen-identified".',
+            f"Moschen's regressions were fitted to frames of {least:g} storeys and more, and "
+            'run up to 70% low on lower buildings. Use "random-vibration".',
             stacklevel=4,
         )

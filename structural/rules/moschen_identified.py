@@ -22,7 +22,7 @@ from structural.spectra import Spectrum, interpolation_weights
 
 KNOTS_HZ = np.array([0.2, 0.5, 1, 2, 3.5, 6, 10, 20])
 UPPER = np.triu_indices(len(KNOTS_HZ))
-RIDGE = 1e-5  # holds to SRSS whatever the buildings leave undecided
+RIDGE = 2.0  # holds to SRSS whatever a few buildings leave undecided
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def identify_correlations(buildings: Sequence[Building], records: Sequence[Recor
     terms, known = (np.concatenate(each) for each in zip(*cases, strict=True))
     count = len(KNOTS_HZ)
     srss = np.concatenate([np.zeros(len(UPPER[0])), np.ones(count), np.zeros(count)])
-    ridge = np.sqrt(RIDGE * len(terms)) * np.eye(len(srss))
+    ridge = RIDGE * np.eye(len(srss))
 
     # asinh is a logarithm for a positive square, and stays finite for a trial that is not.
     def residuals(values: Array) -> Array:

@@ -8,8 +8,7 @@ from structural.checks import Array
 from structural.errors import InputError
 from structural.record_spectra import RecordSpectrum
 from structural.records import G_M_S2
-from structural.rules.random_vibration import damping_factors
-from structural.spectra import Spectrum
+from structural.spectra import Spectrum, damping_factors
 
 
 def require_reach(building: Building, spectrum: Spectrum) -> None:
@@ -28,10 +27,11 @@ def modal_psa_g(building: Building, spectrum: Spectrum) -> Array:
     require_reach(building, spectrum)
     frequencies, damping = building.modes.frequencies_rad_s, building.damping
     if isinstance(spectrum, RecordSpectrum):
-        return spectrum.oscillator_peaks(frequencies, damping)[0] * frequencies**2 / G_M_S2
+        sd = spectrum.oscillator_peaks(frequencies, damping, "displacement_m")
+        return sd * frequencies**2 / G_M_S2
     psa = spectrum.psa_at(building.periods_s)
     if np.any(damping != spectrum.damping):
-        psa *= damping_factors(spectrum, frequencies, damping)
+        psa *= damping_factors(spectrum, building.periods_s, damping)
     return psa
 
 
@@ -43,7 +43,7 @@ def modal_sv_m_s(building: Building, spectrum: Spectrum, approximate: bool = Fal
     """A record's own SV, or else Sadhu and Gupta's Eq 22."""
     frequencies = building.modes.frequencies_rad_s
     if isinstance(spectrum, RecordSpectrum) and not approximate:
-        return spectrum.oscillator_peaks(frequencies, building.damping)[1]
+        return spectrum.oscillator_peaks(frequencies, building.damping, "velocity_m_s")
     stiff = building.periods_s < spectrum.mean_period_s[..., None]
     squares = modal_psa_g(building, spectrum) ** 2 - stiff * spectrum.pga_g[..., None] ** 2
     return np.sqrt(np.maximum(squares, 0)) * G_M_S2 / frequencies

@@ -17,6 +17,7 @@ from structural.spectra import Spectrum, interpolation_weights
 
 FREQUENCIES_RAD_S = 2 * np.pi * np.geomspace(0.05, 50, 200)
 ITERATIONS = 30
+STIFF_PERIOD_S = 0.05
 CHUNK = 128  # spectra at a time: small enough to stay in the processor's cache
 
 _power: WeakKeyDictionary[Spectrum, tuple[Array, Array]] = WeakKeyDictionary()
@@ -29,12 +30,12 @@ def floor_acceleration(building: Building, spectrum: Spectrum, direction: str = 
     if direction not in known:
         grid, transfer = _transfer(building, building.modal_response(direction=direction))
         known[direction] = _moment_weights(grid, 1 + grid**2 * transfer)
-    return _fitted_peaks(spectrum, known[direction])
+    return _building_peaks(building, spectrum, known[direction])
 
 
 def relative_acceleration(building: Building, spectrum: Spectrum, direction: str = "x") -> Array:
     grid, transfer = _transfer(building, building.modal_response(direction=direction))
-    return _fitted_peaks(spectrum, _moment_weights(grid, grid**2 * transfer))
+    return _building_peaks(building, spectrum, _moment_weights(grid, grid**2 * transfer))
 
 
 def response(building: Building, spectrum: Spectrum, shares: Array) -> Array:
@@ -43,15 +44,8 @@ def response(building: Building, spectrum: Spectrum, shares: Array) -> Array:
     checks.require(
         "The first period", period, period < longest, f"under {longest:g} s for this rule"
     )
-    return G_M_S2 * _fitted_peaks(spectrum, _moment_weights(*_transfer(building, shares)))
-
-
-def damping_factors(spectrum: Spectrum, frequencies_rad_s: Array, damping: Array) -> Array:
-    """(..., oscillators): PSA at each oscillator's own damping, over PSA at the spectrum's."""
-    given = np.full(len(damping), spectrum.damping)
-    base = _fitted_peaks(spectrum, _oscillator_weights(frequencies_rad_s, given))
-    own = _fitted_peaks(spectrum, _oscillator_weights(frequencies_rad_s, damping))
-    return np.divide(own, base, out=np.ones_like(own), where=base > 0)
+    weights = _moment_weights(*_transfer(building, shares))
+    return G_M_S2 * _building_peaks(building, spectrum, weights)
 
 
 def _transfer(building: Building, shares: Array) -> tuple[Array, Array]:
@@ -60,8 +54,21 @@ def _transfer(building: Building, shares: Array) -> tuple[Array, Array]:
     return grid, shares @ _receptance(grid, building.modes.frequencies_rad_s, building.damping)
 
 
+def _building_peaks(building: Building, spectrum: Spectrum, weights: Array) -> Array:
+    # Real motions are too short for damping to act as it does in a steady state, so the fit is
+    # made at the building's own damping.
+    spectrum = spectrum.at_damping(float(building.damping[0]))
+    peaks = _fitted_peaks(spectrum, weights)
+    if building.periods_s[0] >= STIFF_PERIOD_S:
+        return peaks
+    # The fit's own PGA can be a third off, and a nearly rigid building would inherit that. Scale
+    # by the misfit at its period, so that a rigid building moves as the ground does.
+    first = _oscillator_weights(building.modes.frequencies_rad_s[:1], np.array([spectrum.damping]))
+    fitted = np.maximum(_fitted_peaks(spectrum, first), 1e-300)
+    return peaks * (spectrum.psa_at(building.periods_s[:1]) / fitted)
+
+
 def _fitted_peaks(spectrum: Spectrum, weights: Array) -> Array:
-    spectrum = spectrum.broadband
     if spectrum not in _power:
         _power[spectrum] = _fit(spectrum)
     power, scale = _power[spectrum]
@@ -73,8 +80,6 @@ def _fitted_peaks(spectrum: Spectrum, weights: Array) -> Array:
 
 def _fit(spectrum: Spectrum) -> tuple[Array, Array]:
     """The power spectra whose oscillator peaks match the spectra, for a largest PSA of 1."""
-    damping = np.array(spectrum.damping)
-    checks.require("The spectrum's damping", damping, damping > 0, "positive for this rule")
     weights = _fitting_weights(spectrum.damping)
     power = spectrum.psa_at(2 * np.pi / FREQUENCIES_RAD_S, extend=True)
     power = power.reshape(-1, len(FREQUENCIES_RAD_S))
