@@ -23,7 +23,7 @@ class Kind(NamedTuple):
     building_type: str
     occupancy: str
     anchored: bool = False
-    storeys: int = 0  # 0: of all the heights that the type comes in
+    storeys: int = 0  # 0: of every height. In one exposure all kinds have a height, or none
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from riskgis.io import machine
+from riskgis.io.buildings.sorting import require_room
 from riskgis.io.openquake import assets
 from structural.errors import InputError
 
@@ -232,8 +233,6 @@ def test_every_taxonomy_must_be_in_a_mapping(with_curves, exposure, flat_curves,
 
 
 def test_an_exposure_too_large_for_memory_is_refused(monkeypatch):
-    from riskgis.io.buildings.sorting import require_room
-
     monkeypatch.setattr(machine, "memory_bytes", lambda: 8e9)
     with pytest.raises(InputError, match="900 kinds of building on 1,000,000 pieces"):
         require_room(1_000_000, 900, 8)

@@ -12,6 +12,7 @@ from riskgis.city import prepare
 from riskgis.hazard.shaking import given_shaking
 from riskgis.io.crs import WGS84, transform
 from riskgis.io.earthquake import read_event
+from riskgis.io.tables import Tables
 from riskgis.losses.assess import assess
 
 # The jobs list these in other orders, but OpenQuake sorts them before it numbers them.
@@ -123,6 +124,4 @@ def test_mumbai_runs_with_the_folder_of_gem_curves():
 
 def test_every_row_of_our_table_names_one_of_gems_curves():
     curves = outside("gem-india/vulnerability_structural.xml").read_text(encoding="utf-8")
-    from riskgis.io.tables import Tables
-
     assert all(f'id="{name}"' in curves for name in Tables.built_in("gem_taxonomy").text("risk_id"))

@@ -52,7 +52,7 @@ def test_informal_housing_and_uses_with_no_rows_keep_their_mix(run, write):
 @pytest.mark.parametrize(
     ("lines", "keys", "factor"),
     [
-        (["ward,rcc,non engineered", "West,400000,90000", "East,700000,0"], {"unit": "m2"}, 1),
+        (["ward,rcc,non engineered", "West,400000,90000", "East,700000,"], {"unit": "m2"}, 1),
         (["ward,rcc,non-engineered", "West,4e5,9e4", "East,7e5,0"], {"unit": "ft2"}, 0.09290304),
         (
             [
@@ -76,6 +76,7 @@ def test_areas_and_people_are_kept_exactly(run, write, lines, keys, factor):
     assert result.summary["totals"]["occupants"] == pytest.approx(80_000 * (0.9764 + 0.021))
     cautions = " ".join(result.summary["cautions"])
     assert 'no informal housing in "East" (8,500 residents)' in cautions
+    assert ("1 blank cell(s) count as 0" in cautions) == lines[-1].endswith(",")
     assert ("under 3 or over 300 m²" in cautions) == (factor < 1)
 
 

@@ -27,6 +27,7 @@ from riskgis.io.crs import transform
 from riskgis.io.land import Land
 from riskgis.io.openquake.assets import M2_PER_UNIT
 from riskgis.io.population import read_census
+from riskgis.io.sites import TABLES
 from riskgis.io.table import Table, normal_key, read_table
 from riskgis.io.vector import read_layer
 from riskgis.scenario import Scenario
@@ -34,7 +35,6 @@ from riskgis.scenario.buildings import Buildings
 from structural.errors import InputError
 
 MOST_STOREYS = 200
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".dbf")
 _AXES = (
     ("longitude", "latitude"),
     ("lon", "lat"),
@@ -56,7 +56,7 @@ def from_inventory(
 ) -> Exposure:
     keys, grid, use, file = scenario.buildings, land.grid, coefficients.land_use, path.name
     names = Names(keys, coefficients)
-    read = _from_table if path.suffix.lower() in _TABLES else _from_layer
+    read = _from_table if path.suffix.lower() in TABLES else _from_layer
     table, x, y, drawn_m2 = read(path, scenario, land.crs, notes)
     storeys = _storeys(table, keys, notes)
     area_m2 = _floor_areas(table, keys, storeys, drawn_m2, notes)

@@ -73,7 +73,8 @@ def from_stock(
     needed = np.column_stack([sum_by(group, each, len(given)) for each in estimate.T])
     formal = use.has_role("informal") == 0
     has_land = np.bincount(group, minlength=len(given)) > 0
-    if (bare := ~given.any(axis=1) & (needed[:, formal].sum(axis=1) > 0)).any():
+    only_informal = needed.any(axis=1) & ~needed[:, formal].any(axis=1)
+    if (bare := has_land & ~given.any(axis=1) & ~only_informal).any():
         said = (
             f"{file} has no row for {listed([groups.names[g] for g in np.flatnonzero(bare)], 40)}"
         )
@@ -169,7 +170,11 @@ def _figures(
             "building_type column with a share or area_m2 column."
         )
     types = names.type_shares(table, columns, None)
-    return number_columns(table, columns, low=0, blank=0), types, keys.unit
+    figures = number_columns(table, columns, low=0, blank=np.nan)
+    if keys.unit and (blank := np.isnan(figures)).any():  # shares show it by their sum
+        first = table.place(blank.any(axis=1).argmax())
+        notes.append(f"{blank.sum():,} blank cell(s) count as 0; the first is at {first}.")
+    return np.nan_to_num(figures), types, keys.unit
 
 
 def _holds_a_type(table: Table, column: str, names: Names) -> bool:

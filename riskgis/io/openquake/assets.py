@@ -1,5 +1,6 @@
 """An exposure model: XML that holds its assets or names CSV files of them, or one such CSV."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,10 +15,13 @@ from riskgis.io.cell_values import column_key
 from riskgis.io.openquake.nrml import attribute, child, is_xml, read_model, words
 from riskgis.io.table import Table, read_table
 from riskgis.io.table_layout import Grid
+from riskgis.io.text import read_text
 from structural.errors import InputError, choose
 
 PERIODS = ("day", "transit", "night")
 M2_PER_UNIT = {"m2": 1.0, "ft2": 0.3048**2}
+QUICK_BYTES = 100_000
+_NUMERIC = ("lon", "lat", "number", "area", "residents", *PARTS, *PERIODS)
 _AREA_UNITS = {
     **dict.fromkeys(("m2", "m^2", "sqm", "sq_m", "square_meters", "square_metres"), "m2"),
     **dict.fromkeys(("ft2", "ft^2", "sqft", "sq_ft", "square_feet"), "ft2"),
@@ -84,8 +88,7 @@ def read_assets(
             layout.columns = {}
         elif not files:
             raise InputError(f"{path.name} has no assets. List them, or their CSV, in <assets>.")
-    expect = [layout.columns.get("taxonomy", "taxonomy")]
-    tables += [read_table(file, expect, **options) for file in files]
+    tables += [_read_csv(file, layout, options) for file in files]
     _check_ids(tables, layout)
     found = [_assets(table, layout, unit, notes) for table in tables]
     for each in found[1:]:
@@ -136,6 +139,26 @@ def _layout(name: str, model: Element) -> Layout:
         layout.area_type = choose(f"type of area, in {name},", way, ways)
         layout.area_unit = area.get("unit", "").strip()
     return layout
+
+
+def _read_csv(path: Path, layout: Layout, options: Mapping[str, Any]) -> Table:
+    """A large file is nearly always as a program wrote it, which NumPy reads four times as fast."""
+    if path.suffix.lower() == ".csv" and path.stat().st_size > QUICK_BYTES:
+        text, notes = read_text(path, options.get("encoding"))
+        header, *lines = text.rstrip("\n").split("\n")
+        names = [name.strip() for name in header.split(",")]
+        head = Table(path, Grid(names, [], np.empty(0)))
+        numeric = {column_key(layout.column(head, name)) for name in _NUMERIC}
+        kinds = [("", float if column_key(name) in numeric else object) for name in names]
+        if head.has(layout.column(head, "lon")) and options.get("decimal") != "," and lines:
+            with contextlib.suppress(ValueError):  # anything else is for the careful reader
+                cells = np.loadtxt(
+                    lines, kinds, comments=None, delimiter=",", quotechar='"', ndmin=1, unpack=True
+                )
+                if len(cells[0]) == len(lines) and '"' not in header:
+                    rows = np.arange(len(lines)) + 2
+                    return Table(path, Grid(names, list(cells), rows, notes, usual_mark="."))
+    return read_table(path, [layout.columns.get("taxonomy", "taxonomy")], **options)
 
 
 def _inline(path: Path, elements: list[Element]) -> Table:
