@@ -132,7 +132,8 @@ def place_footing(footing: Footing, layers: Iterable[SoilLayer]) -> Site:
             above_base = to_base_m > thinnest_m / 2
             beside += above_base
             to_base_m -= part_m
-            poisson = min(layer.poisson, _largest_poisson(footing, part_m, above_base))
+            squeezed = part_m < short_half_side_m(footing) and _backed(given[number - 1 :])
+            poisson = min(layer.poisson, _largest_poisson(above_base, squeezed))
             split.append(replace(layer, thickness_m=part_m, poisson=poisson))
             numbers.append(number)
     if beside == len(split):
@@ -144,10 +145,16 @@ def place_footing(footing: Footing, layers: Iterable[SoilLayer]) -> Site:
     return Site(footing, tuple(split), tuple(numbers), beside)
 
 
-def _largest_poisson(footing: Footing, thickness_m: float, above_base: bool) -> float:
+def _backed(layers: list[SoilLayer]) -> bool:
+    """Whether rock or stiffer soil lies somewhere below the first of these layers."""
+    stiffest = max(layers, key=shear_modulus_pa)
+    return math.isfinite(layers[-1].thickness_m) or stiffest is not layers[0]
+
+
+def _largest_poisson(above_base: bool, squeezed: bool) -> float:
     """Beyond these ratios the answer hardly changes, but numerical error grows."""
     if above_base:
         # A pressure in incompressible soil moves nothing, so between the walls it is undetermined.
         return 0.498
     # A thin layer cannot escape sideways, and feels its bulk modulus for longer.
-    return 0.49999 if thickness_m < short_half_side_m(footing) else 0.4999
+    return 0.49999 if squeezed else 0.4999
