@@ -10,8 +10,8 @@ from riskgis.io.projection import transformer
 WGS84 = "EPSG:4326"
 
 
-def middle(longitude: Array, latitude: Array) -> Array:
-    """The longitude and latitude amid some points, which may straddle the antimeridian."""
+def _middle(longitude: Array, latitude: Array) -> Array:
+    """A longitude and geocentric latitude amid some points, which may straddle the antimeridian."""
     positions = positions_km(longitude, latitude)
     x, y, z = (positions.min(axis=0) + positions.max(axis=0)) / 2
     return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
@@ -20,14 +20,14 @@ def middle(longitude: Array, latitude: Array) -> Array:
 def local_crs(longitude: Array, latitude: Array) -> pyproj.CRS:
     """An equal-area CRS centred on the points: areas are true, and it has no zone edges."""
     # Rounded, so that the same city gets the same lattice from any file.
-    east, north = middle(longitude, latitude).round(1)
+    east, north = _middle(longitude, latitude).round(1)
     definition = pyproj.CRS(f"+proj=laea +lon_0={east} +lat_0={north} +datum=WGS84 +units=m")
     name = f"Lambert azimuthal equal area at {east}, {north}"
     return pyproj.CRS.from_json_dict(definition.to_json_dict() | {"name": name})
 
 
 def utm_crs(longitude: Array, latitude: Array) -> pyproj.CRS:
-    east, north = middle(longitude, latitude)
+    east, north = _middle(longitude, latitude)
     return pyproj.CRS.from_epsg((32601 if north >= 0 else 32701) + int((east + 180) // 6) % 60)
 
 

@@ -22,7 +22,7 @@ from riskgis.scenario.values import time_of_day
 from structural.errors import InputError, choose
 
 # The settings of Sinha et al. (2008).
-DEFAULTS = {"depth_km": 10.0, "time": "15:00", "fault_type": "strike-slip"}
+DEFAULTS: dict[str, Any] = {"depth_km": 10.0, "time": "15:00", "fault_type": "strike-slip"}
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import shapely
 
 from riskgis.arrays import Array, Index
 from riskgis.exposure import DEFAULT_ZONE
-from riskgis.grid import Grid, Parcel, grid_from_parcels, lattice_over
+from riskgis.grid import Grid, Parcel, grid_from_pieces, lattice_over
 from riskgis.io.cell_table import read_cells
 from riskgis.io.coefficients import Coefficients
 from riskgis.io.crs import WGS84, local_crs, transform
 from riskgis.io.districts import UNNAMED, name_districts, require_column
 from riskgis.io.machine import require_memory
-from riskgis.io.polygons import Shapes, dissolve, listed, without_overlaps
+from riskgis.io.polygons import Shapes, cover, dissolve, listed, without_overlaps
 from riskgis.io.table import Table
 from riskgis.io.vector import Layer, read_layer
 from riskgis.io.zones import read_zones, split_by_zone
@@ -106,14 +106,25 @@ def read_land(scenario: Scenario, coefficients: Coefficients, notes: list[str]) 
         )
 
     land_m2 = shapely.area(features).sum()
-    lattice_over(shapely.total_bounds(features), land_m2, area.cell_size_m)  # refuses a vast grid
+    lattice = lattice_over(shapely.total_bounds(features), land_m2, area.cell_size_m)
     cells = land_m2 / area.cell_size_m**2
     require_memory(
         cells * BYTES_PER_CELL, f"A grid of {cells:,.0f} cells", "Raise area.cell_size_m"
     )
     zoned = read_zones(scenario, crs, features, zones, notes)
     parcels = split_by_zone(features, district, *zoned, zones.index(DEFAULT_ZONE))
-    grid = grid_from_parcels(parcels, districts, zones, area.cell_size_m)
+    parcel, number, piece_m2 = cover(lattice, np.array([each.shape for each in parcels]))
+    origin, zone = np.array([(each.origin, each.zone) for each in parcels])[parcel].T
+    grid = grid_from_pieces(
+        lattice,
+        districts,
+        zones,
+        number=number,
+        district=district[origin],
+        zone=zone,
+        origin=origin,
+        land_m2=piece_m2,
+    )
     shared = tuple(covered.tolist()), tuple(outlines.tolist())
     return Land(crs, grid, layer.table, district, tuple(parcels), *shared, layer.left_out)
 

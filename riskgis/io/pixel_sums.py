@@ -50,6 +50,26 @@ class Outlines:
     def longest_edge(self) -> float:
         return np.abs(self.end - self.start).max()
 
+    def coverage(self, height: int, width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Polygon, pixel number and covered share, in that order, for polygons on the raster."""
+        edge, start, end = _split(self.start, self.end, 1, 0, height)
+        again, start, end = _split(start, end, 0, 0, width)
+        edge, (x, y) = edge[again], ((start + end) / 2).T
+        rise = (end - start)[:, 1] * self.sign[edge]
+        row, column = y.astype(int).clip(0, height - 1), x.astype(int).clip(0, width - 1)
+        key = (self.polygon[edge] * height + row) * width + column
+        crossed, place = np.unique(key, return_inverse=True)
+        # Rises cancel along each row, so one running sum gives the share just right of each pixel.
+        beyond = -np.cumsum(np.bincount(place, rise))
+        shares = beyond + np.bincount(place, rise * (x - column))
+        # No edge enters the pixels between two crossed ones: they are all inside, or all outside.
+        runs = np.append(np.where(beyond[:-1] > 0.5, np.diff(crossed), 1), 1)
+        first = np.cumsum(runs) - runs
+        key = np.repeat(crossed - first, runs) + np.arange(runs.sum())
+        covered = np.ones(len(key))
+        covered[first] = shares
+        return *np.divmod(key, height * width), covered
+
     def windows(
         self, height: int, width: int, shift: float, most_pixels: int
     ) -> Iterator[tuple[slice, slice, AddUp]]:

@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from riskgis.arrays import Array, Index
-from riskgis.grid import Grid, cover
+from riskgis.arrays import Array, Index, share, sum_by
+from riskgis.grid import Grid, Lattice
+from riskgis.io.pixel_sums import Outlines
 
 Shapes = NDArray[np.object_]
 # Slivers below this are the dust of digitising and of projection.
@@ -66,19 +67,36 @@ def without_overlaps(
     return result
 
 
+def cover(lattice: Lattice, shapes: Shapes) -> tuple[Index, Index, Array]:
+    """For each square that each polygon has land in: the polygon, the square, and that area."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    column, row = ((points - (lattice.west_m, lattice.north_m)) * (1, -1) / lattice.cell_size_m).T
+    outlines = Outlines(column, row, ring, owner[part], np.diff(part, prepend=-1) == 0, len(shapes))
+    polygon, number, fraction = outlines.coverage(lattice.rows, lattice.columns)
+    most = np.full(len(shapes), -np.inf)
+    np.maximum.at(most, polygon, fraction)
+    # Drops the dust of rounding along an edge. The smallest polygon still keeps a square.
+    real = (fraction > np.maximum(1e-9 * most, 1e-13)[polygon]) | (fraction == most[polygon])
+    polygon, number, fraction = polygon[real], number[real], np.maximum(fraction[real], 1e-13)
+    scale = share(shapely.area(shapes), sum_by(polygon, fraction, len(shapes)))
+    return polygon, number, fraction * scale[polygon]
+
+
 def largest_in_cell(grid: Grid, shapes: Shapes) -> tuple[Index, Array, Array]:
     """By cell: the shape that covers most of it or -1, that shape's area, and all shapes' area."""
     label = np.full(len(grid.number), -1, np.intp)
     most_m2, all_m2 = np.zeros((2, len(grid.number)))
     present = np.flatnonzero(shapely.area(shapes) > SLIVER_M2)
-    covers = cover(grid.lattice, list(shapes[present])) if len(present) else []
-    for each, (number, area_m2) in zip(present, covers, strict=True):
+    if len(present):
+        polygon, number, area_m2 = cover(grid.lattice, shapes[present])
         cell = np.minimum(np.searchsorted(grid.number, number), len(grid.number) - 1)
-        on_grid = grid.number[cell] == number
-        cell, area_m2 = cell[on_grid], area_m2[on_grid]
-        all_m2[cell] += area_m2
-        wins = area_m2 > most_m2[cell]
-        label[cell[wins]], most_m2[cell[wins]] = each, area_m2[wins]
+        # In rising order of area, so that each cell's largest is set last.
+        order = np.argsort(area_m2, kind="stable")
+        order = order[(grid.number[cell] == number)[order]]
+        label[cell[order]], most_m2[cell[order]] = present[polygon[order]], area_m2[order]
+        all_m2 = sum_by(cell[order], area_m2[order], len(label))
     return label, most_m2, all_m2
 
 

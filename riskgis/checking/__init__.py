@@ -1,0 +1,1 @@
+"""Finds every problem of a scenario at once, and computes no losses."""

@@ -1,0 +1,81 @@
+"""riskgis check"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from riskgis.cli.shared import ScenarioArgument, SetOption
+
+if TYPE_CHECKING:
+    from riskgis.checking.inputs import Findings
+
+_MAP = "inputs.png"
+
+
+def check_command(
+    scenario: ScenarioArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder for the map [default: results/NAME-check]."),
+    ] = None,
+    settings: SetOption = None,
+) -> None:
+    """Report every problem of a scenario at once, and map its inputs. Computes no losses."""
+    from riskgis.checking.inputs import check_scenario
+    from riskgis.io.folder import check_folder, staged_folder
+    from structural.errors import InputError
+
+    folder = out or Path("results") / f"{Path(scenario).stem}-check"
+    check_folder(folder)
+    if (folder / "summary.json").exists():
+        raise InputError(
+            f"{folder} holds a result, which the check would replace. Choose another with --out."
+        )
+    found = check_scenario(scenario, changes_from(settings))
+    print_findings(found)
+    if found.city:
+        from riskgis.maps.inputs import write_input_map
+
+        with staged_folder(folder) as stage:
+            write_input_map(found, stage / _MAP)
+        typer.echo(f"\nMap of the inputs: {folder / _MAP}")
+    refuse_problems(found)
+    typer.echo("No problems.")
+
+
+def print_findings(found: "Findings") -> None:
+    from riskgis.checking.totals import totals
+
+    for label, text in totals(found):
+        typer.echo(f"{label:<12}{text}")
+    for number, note in enumerate(found.notes):
+        typer.echo("\n" * (number == 0) + f"Note: {note}")
+
+
+def refuse_problems(found: "Findings") -> None:
+    from riskgis.io.polygons import counted
+    from structural.errors import InputError
+
+    if found.problems:
+        lines = [f"{counted(len(found.problems), 'problem')} to mend."]
+        lines += [f"{n}. {each}".replace("\n", "\n   ") for n, each in enumerate(found.problems, 1)]
+        if found.waiting:
+            lines.append(f"Still to be checked after that: {'; '.join(found.waiting)}.")
+        raise InputError("\n".join(lines))
+
+
+def changes_from(settings: Sequence[str] | None) -> dict[str, Any]:
+    from riskgis.io.toml_file import parse_value
+    from structural.errors import InputError
+
+    changes: dict[str, Any] = {}
+    for setting in settings or ():
+        key, equals, text = setting.partition("=")
+        if not (equals and key.strip()):
+            raise InputError(
+                f'--set "{setting}": write KEY=VALUE, as in --set earthquake.magnitude=6.5.'
+            )
+        changes[key.strip()] = parse_value(text) if text.strip() else None
+    return changes

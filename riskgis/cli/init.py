@@ -1,0 +1,48 @@
+"""riskgis init"""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskgis.cli.check import changes_from, print_findings, refuse_problems
+
+
+def init_command(
+    boundary: Annotated[
+        Path, typer.Argument(metavar="BOUNDARY", help="A map of the city or of its wards.")
+    ],
+    population: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A census sheet, or a population raster.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The scenario to write [default: NAME.toml]."),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="Give a key yourself, as in area.crs=EPSG:3857."
+        ),
+    ] = None,
+) -> None:
+    """Look at a map of a city, and write a commented scenario that runs."""
+    from riskgis.checking.inputs import check_scenario
+    from riskgis.starter.draft import draft_scenario
+    from riskgis.starter.writing import refuse_to_replace, write_draft
+
+    path = out or Path(f"{boundary.stem}.toml")
+    refuse_to_replace(path)
+    draft = draft_scenario(boundary, population, changes_from(settings))
+    write_draft(draft, path)
+    typer.echo(f"Wrote {path}.\n")
+    for key, remark in draft.guesses.items():
+        typer.echo(f"{key}: {remark}")
+    typer.echo()
+    found = check_scenario(path, {})
+    print_findings(found)
+    name = shlex.quote(str(path))
+    steps = f"riskgis check {name}" + ("" if found.problems else f"\n  riskgis run {name}")
+    typer.echo(f"\nRead {path} and correct its guesses. Then:\n  {steps}")
+    refuse_problems(found)
