@@ -18,7 +18,7 @@ def compare_command(
 ) -> None:
     """Compare two results, and weigh a retrofit against its cost."""
     from riskgis.comparison import compare
-    from riskgis.maps.comparison_tables import price_line, tables
+    from riskgis.maps.comparison_tables import explanations, tables
 
     comparison = compare(a, b)
     folder = out or Path("results") / f"{a.resolve().name}-vs-{b.resolve().name}"
@@ -27,7 +27,7 @@ def compare_command(
     typer.echo(f"A: {summary['a']['name']}\nB: {summary['b']['name']}")
     for told in tables(comparison, 10):
         print_table(*told)
-    typer.echo(price_line(comparison))
+    typer.echo("\n".join(["", *explanations(comparison)]))
     for caution in summary["cautions"]:
         typer.echo(f"Note: {caution}")
     typer.echo(f"Saved in {folder}" if no_maps else f"Open {folder / 'comparison.html'}")

@@ -10,11 +10,11 @@ from riskgis.hazard.intensity import NUMERALS
 from riskgis.io.result_layer import Layer
 from riskgis.measures import Numbering, describe
 
-# ColorBrewer's RdPu, YlOrRd and RdBu, and ShakeMap's colours for degrees I to XII.
+# After ColorBrewer's RdPu, YlOrRd and RdBu, and ShakeMap's colours for degrees I to XII.
 _MONEY = ("#feebe2", "#fcc5c0", "#fa9fb5", "#f768a1", "#dd3497", "#ae017e", "#7a0177")
 _PEOPLE = ("#ffffb2", "#fed976", "#feb24c", "#fd8d3c", "#fc4e2a", "#e31a1c", "#b10026")
-_LESS = ("#d1e5f0", "#92c5de", "#4393c3", "#2166ac", "#053061")
-_MORE = ("#fddbc7", "#f4a582", "#d6604d", "#b2182b", "#67001f")
+_LESS = ("#d1e5f0", "#92c5de", "#4393c3", "#14508f")
+_MORE = ("#fddbc7", "#f4a582", "#d6604d", "#8e0c25")
 _DEGREES = (
     *("#ffffff", "#bfccff", "#a0e6ff", "#80ffff", "#7aff93", "#ffff00"),
     *("#ffc800", "#ff9100", "#ff0000", "#c80000", "#a40000", "#800000"),
@@ -110,16 +110,17 @@ def _breaks(values: Array, classes: int) -> list[float]:
     sample = np.sort(values[:: len(values) // 20_000 + 1])
     low = sample[np.searchsorted(sample.cumsum(), 0.02 * sample.sum())]
     high = sample[int(0.995 * len(sample))]
-    power = int(np.floor(np.log10(high)))
     if high > 20 * low:
+        power = int(np.floor(np.log10(high)))
         for steps in ((1, 2, 5), (1, 3), (1,)):
             rounds = [float(f"{s}e{p}") for p in range(power - 6, power + 1) for s in steps]
             if len(breaks := [each for each in rounds if low < each < high]) < classes:
                 break
         return breaks[1 - classes :]
     low, high = values.min(), high if high > 1.001 * low else values.max()
-    sizes = (float(f"{s}e{p}") for p in range(power - 3, power + 2) for s in (1, 2, 5))
-    step = next(each for each in sizes if each * (classes - 1) >= high - low)
+    power = int(np.floor(np.log10(high)))
+    sizes = (float(f"{s}e{p}") for p in range(power - 3, power + 2) for s in (1, 2, 2.5, 5))
+    step = next(each for each in sizes if int(high / each) - int(low / each) < classes)
     return [float(f"{n * step:.6g}") for n in range(int(low / step) + 1, int(high / step) + 1)]
 
 

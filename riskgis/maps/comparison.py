@@ -12,7 +12,6 @@ from riskgis.io.layer_classes import Legend, change_bands
 from riskgis.maps.classes import NO_DATA, Classes, classify
 from riskgis.maps.columns import basis, mapped, standard_maps
 from riskgis.maps.comparison_tables import tell_change
-from riskgis.maps.lettering import width_pt
 from riskgis.maps.places import source_of
 from riskgis.maps.sheet import Sheet
 from riskgis.maps.story import earthquake_line
@@ -90,12 +89,8 @@ def show(sheet: Sheet, comparison: "Comparison", column: str, by: str) -> None:
     for panel, (side, index) in enumerate(zip("ab", np.split(both.index, 2), strict=True)):
         total = [f"Total: {numbering.tell(totals[side], measure, 3)}."] if totals else []
         remarks = [" ".join([*total, basis(getattr(comparison, side), measure)])]
-        name = comparison.summary[side]["name"]
-        heading = (
-            f"{side.upper()}: {name}"
-            if width_pt(name, 9) < sheet._panel_width - 50
-            else side.upper()
-        )
+        when = ("before", "after")[panel]
+        heading = side.upper() + f": {when} the retrofit" * bool(comparison.summary["retrofit"])
         classes = replace(both, index=index)
         sheet.show(classes, shown.unit, by=by, panel=panel, heading=heading, remarks=remarks)
     sheet.show(

@@ -39,9 +39,28 @@ def tables(comparison: "Comparison", most_districts: int | None = None) -> list[
     return [each for each in found if each.rows]
 
 
-def price_line(comparison: "Comparison") -> str:
-    compared = "retrofit_cost" in comparison.summary["totals"]
-    return f"Money is in {describe('loss_total', comparison.a.summary).unit}." * compared
+def explanations(comparison: "Comparison") -> list[str]:
+    totals, lines = comparison.summary["totals"], []
+    for side, result in (("A", comparison.a), ("B", comparison.b)):
+        for work in result.scenario.retrofit:
+            deeds = [f"becomes {work.to_type}"] * bool(work.to_type)
+            deeds += ["has its contents anchored"] * work.anchor_contents
+            where = ", ".join(work.districts or ["every district"])
+            cost = Numbering.of(result).tell(
+                work.cost_per_m2, describe("loss_total", result.summary), 4
+            )
+            lines.append(
+                f"Retrofit in {side}: {100 * work.share:g}% of {work.from_type or 'all'} floor "
+                f"area in {where} {' and '.join(deeds)}, at {cost} per m²."
+            )
+    if any(name.endswith("_mean") for name in totals):
+        lines.append(
+            "Median shaking is the middle estimate. The mean is over many ways that the ground "
+            "might shake, and is the figure to weigh against a cost."
+        )
+    if "retrofit_cost" in totals:
+        lines.append(f"Money is in {describe('loss_total', comparison.a.summary).unit}.")
+    return lines
 
 
 def _basis(comparison: "Comparison", suffix: str) -> str:

@@ -17,7 +17,9 @@ from helpers import cli
 
 import riskgis
 from riskgis.io.exports import shapefile, sheets
+from riskgis.io.layer_classes import Legend, change_bands
 from riskgis.io.spreadsheet import unguard
+from riskgis.measures import Numbering
 
 SHAPES = ["gpkg", "geojson", "kml", "shp", "zip", "parquet"]
 TABLES = [*SHAPES, "csv", "xlsx"]
@@ -175,6 +177,22 @@ def test_a_geopackage_with_other_work_is_kept(result, tmp_path):
     result.districts[["geometry"]].to_file(tmp_path / "city.gpkg", layer="hospitals")
     with pytest.raises(riskgis.InputError, match=r"other layers \(hospitals\)"):
         result.export(tmp_path / "city.gpkg")
+
+
+def test_an_input_of_the_scenario_is_kept(result):
+    with pytest.raises(riskgis.InputError, match="is the scenario's area.boundary"):
+        result.export(result.scenario.area.boundary, by="district")
+
+
+def test_any_values_fall_in_a_few_classes():
+    random = np.random.default_rng(0)
+    for _ in range(500):
+        count, spread = random.integers(1, 400), 10 ** random.uniform(-9, 1)
+        values = random.lognormal(random.uniform(-20, 25), spread, count)
+        values *= random.choice([-1, 0, 1], count, p=[0.1, 0.1, 0.8])
+        bands = change_bands(values, Numbering("millions", "USD"))
+        assert len(bands) <= 9
+        assert (Legend("", "", "", tuple(bands)).index(values) < len(bands)).all()
 
 
 def test_the_command_writes_several_files(saved, tmp_path):

@@ -8,6 +8,7 @@ from pathlib import Path
 from riskgis.io.folder import _uninterrupted, _written_before
 from riskgis.io.result_layer import Layer
 from riskgis.result import Result
+from riskgis.scenario import input_files
 from structural.errors import InputError, suggest
 
 # Each writer's module and function. A module is imported only when its format is asked for.
@@ -48,6 +49,9 @@ def check_target(path: Path, layer: Layer) -> None:
         return
     if path.resolve().name in _written_before(path.resolve().parent):
         raise InputError(f"{path} is part of a saved result. Give the export another name.")
+    for key, source in input_files(layer.result.scenario).items():
+        if source.exists() and source.samefile(path):
+            raise InputError(f"{path} is the scenario's {key}. Give the export another name.")
     if ending == ".gpkg":
         from riskgis.io.exports.vector import check_geopackage
 
