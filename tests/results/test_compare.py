@@ -1,5 +1,6 @@
 import html
 import json
+import shutil
 
 import geopandas as gpd
 import numpy as np
@@ -206,6 +207,11 @@ def test_the_command_saves_tables_maps_and_a_page(saved, retrofitted, names, tmp
     assert "would be lost" in cli("compare", saved, other, "--out", other).output
     assert "not a whole result" in cli("compare", saved, out).output
     assert (contents(saved), contents(other)) == before
+
+
+def test_a_copy_of_an_input_is_no_difference(scenario, result, run_with, tmp_path):
+    copy = shutil.copy(scenario.area.boundary, tmp_path / "copy.geojson")
+    assert list(differences(result, run_with({"area.boundary": copy}))) == ["uncertainty.samples"]
 
 
 def test_a_scenario_is_not_a_result(scenario, result):
