@@ -71,8 +71,10 @@ def check_scenario(source: str | Path, changes: Mapping[str, Any]) -> Findings:
     sections, problems = check_keys(data, label, path.parent)
     whole, found = Scenario.model_construct(**sections), Findings(problems)
     found.waiting = [f"[{name}]" for name in sorted(data.keys() & _READ) if name not in sections]
-    if problems or not Findings([]).passes(partial(found.read_city, whole)):
+    at_once = Findings([])
+    if problems or not at_once.passes(partial(found.read_city, whole)):
         _read_in_turn(whole, found)
+        found.problems = found.problems or at_once.problems  # some inputs clash only together
     _read_earthquake(whole, found)
     return found
 
@@ -180,11 +182,10 @@ def _readers(whole: Scenario, files: Mapping[str, Path]) -> Iterator[tuple[str, 
             read_layer(path, kind=kind, crs_key=crs_key, layer_key=layer_key, **chosen, **options)
 
     def census() -> None:
-        key = people.key or (area and area.district_field)
-        if not key:
-            read_table(files["population.table"], sheet=people.sheet, **options)
-        elif (table := read_sheet(people, whole.files, key)).has(people.column or "population"):
-            table.numbers(people.column or "population", low=0)
+        key = people.key or (area.district_field if area else None)
+        table = read_sheet(people, whole.files, key)
+        if table.has(column := people.column or "population"):
+            table.numbers(column, low=0)
 
     for key in ("area.zones", "area.soils", "population.raster"):
         yield key, partial(any_file, key, key)

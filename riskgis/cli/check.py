@@ -48,6 +48,8 @@ def check_command(
 def print_findings(found: "Findings") -> None:
     from riskgis.checking.totals import totals
 
+    if found.problems and found.city:
+        typer.echo("Read so far, without the keys and files that have problems:")
     for label, text in totals(found):
         typer.echo(f"{label:<12}{text}")
     for number, note in enumerate(found.notes):

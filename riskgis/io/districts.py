@@ -1,6 +1,7 @@
 """Districts from a column of names, and tables joined to them."""
 
 import difflib
+import unicodedata
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from structural.errors import InputError, suggest
 
 WHOLE_AREA, UNNAMED = "Whole area", "Unnamed"
 _MOST_LISTED = 40
+# From web pages and fixed-width exports: a name with these could not be typed or searched for.
+_UNSEEN = str.maketrans("\u00a0", " ", "\0")
 
 
 def require_column(table: Table, column: str | None, key: str, *usual: str) -> str:
@@ -35,6 +38,8 @@ def name_districts(
     if field is None:
         return [WHOLE_AREA], np.zeros(len(table), np.intp)
     names = table.text(require_column(table, field, "area.district_field"), blank="")
+    tidy = {name: unicodedata.normalize("NFC", name.translate(_UNSEEN)) for name in set(names)}
+    names = np.array([tidy[name] for name in names], object)
     if len(blank := np.flatnonzero(names == "")):
         notes.append(
             f'{table.place(blank[0])}: "{field}" is blank. Land with no name, '
@@ -66,12 +71,13 @@ def join(table: Table, key: str, districts: tuple[str, ...]) -> Index:
         problems.append(f"{table.path.name} has no row for {names}.")
     if problems:
         remedy = "Make the names agree, and give an empty district a row with 0."
-        raise InputError("\n".join([*problems, remedy]))
+        guessed = [note for note in table.notes if "files.encoding" in note]
+        raise InputError("\n".join([*problems, remedy, *guessed]))
     return np.array([rows[each] for each in wanted], np.intp)
 
 
 def _nearest(name: str, choices: list[str]) -> str | None:
-    """ "Ward 7" is near "7", though they share few letters."""
+    """Shared words come first: "Ward 7" is near "7", though they share few letters."""
     words = set(name.split())
     near = [each for each in choices if words >= (own := set(each.split())) or words <= own]
     near = near if len(near) == 1 else difflib.get_close_matches(name, choices, n=1, cutoff=0.5)

@@ -103,7 +103,8 @@ def _raster(keys: earthquake.Shaking, land: Land, relation: Relation) -> tuple[A
     path = keys.given
     assert path is not None
     found = _at_cells(
-        land, lambda x, y: positive_pixels(path, land, x, y, keys.raster_crs, "shaking.raster_crs")
+        land,
+        lambda x, y: positive_pixels(path, land, x, y, keys.raster_crs, "shaking.raster_crs"),
     )
     if keys.intensity:
         if (odd := (found < 1) | (found > 12)).any():

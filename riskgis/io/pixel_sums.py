@@ -68,7 +68,7 @@ class Outlines:
         key = np.repeat(crossed - first, runs) + np.arange(runs.sum())
         covered = np.ones(len(key))
         covered[first] = shares
-        return *np.divmod(key, height * width), covered
+        return key // (height * width), key % (height * width), covered
 
     def windows(
         self, height: int, width: int, shift: float, most_pixels: int

@@ -76,10 +76,10 @@ def _from_total(keys: Population, land: Land, notes: list[str]) -> Census:
     return Census(unit, np.array([total, 0]), np.full(2, keys.informal_share))
 
 
-def read_sheet(keys: Population, files: Files, key: str) -> Table:
+def read_sheet(keys: Population, files: Files, key: str | None) -> Table:
     """The census table, which must have the column `key`."""
     assert keys.table is not None
-    columns = [key, *([keys.column] if keys.column else [])]
+    columns = [each for each in (key, keys.column) if each]
     try:
         return read_table(keys.table, columns, sheet=keys.sheet, **files.model_dump())
     except InputError as error:

@@ -1,5 +1,7 @@
 """People from a raster, summed by area into the pieces of the grid."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from riskgis.arrays import Array, share, sum_by
@@ -9,8 +11,12 @@ from riskgis.io.polygons import listed, members
 from riskgis.scenario.place import Population
 from structural.errors import InputError
 
-# A raster may miss this share of the land, along an edge, with no more than a note.
-SLIVER_SHARE = 1e-4
+if TYPE_CHECKING:
+    from riskgis.io.raster import PolygonPeople
+
+# The shares of the land that may be nodata, and beyond the raster's edge, with no more than a
+# note. A raster cut to one drawing of a city misses the tips of another.
+SLIVER_SHARE, FRINGE_SHARE = 1e-4, 0.02
 # Denser than any whole city, so the raster's unit is in doubt.
 MOST_PEOPLE_PER_KM2 = 100_000
 
@@ -91,21 +97,7 @@ def _people(keys: Population, land: Land, notes: list[str]) -> Array:
         raster_crs=keys.raster_crs,
         crs_key="population.raster_crs",
     )
-    outside = sum(each.outside_m2 for each in sums) / grid.land_m2.sum()
-    nodata = sum(each.nodata_m2 for each in sums) / grid.land_m2.sum()
-    said = (
-        f"{keys.raster.name} does not cover {100 * (outside + nodata):.3g}% of the land "
-        f"({100 * outside:.3g}% is beyond its edge, and {100 * nodata:.3g}% is nodata)"
-    )
-    if outside > 1 - SLIVER_SHARE:
-        raise InputError(f"{said}. Check that it is the right file, and population.raster_crs.")
-    if outside + nodata > SLIVER_SHARE and keys.raster_gaps is None:
-        raise InputError(
-            f'{said}. Use a raster that covers it, or set population.raster_gaps = "empty" if '
-            "nobody lives there."
-        )
-    if outside + nodata > 1e-7:
-        notes.append(f"{said}. The raster places nobody there.")
+    _check_cover(keys, land, sums, notes)
 
     people, zones = np.zeros(len(grid.cell)), len(grid.zones)
     # Within a parcel, pieces are in ascending order of cell.
@@ -116,3 +108,33 @@ def _people(keys: Population, land: Land, notes: list[str]) -> Array:
         place = np.searchsorted(grid.number[grid.cell[pieces]], found.cell)
         people[pieces] = sum_by(np.minimum(place, len(pieces) - 1), found.people, len(pieces))
     return people
+
+
+def _check_cover(
+    keys: Population, land: Land, sums: list["PolygonPeople"], notes: list[str]
+) -> None:
+    assert keys.raster is not None
+    grid, land_m2 = land.grid, land.grid.land_m2.sum()
+    outside_m2 = np.array([each.outside_m2 for each in sums])
+    outside, nodata = outside_m2.sum() / land_m2, sum(each.nodata_m2 for each in sums) / land_m2
+    said = (
+        f"{keys.raster.name} does not cover {100 * (outside + nodata):.3g}% of the land "
+        f"({100 * outside:.3g}% is beyond its edge, and {100 * nodata:.3g}% is nodata)"
+    )
+    if outside > 1 - SLIVER_SHARE:
+        raise InputError(f"{said}. Check that it is the right file, and population.raster_crs.")
+    district = np.array([parcel.district for parcel in land.parcels])
+    cut_off = sum_by(district, outside_m2, len(grid.districts)) > grid.by_district(grid.land_m2) / 2
+    if cut_off.any():
+        said += f", with most of {listed([grid.districts[n] for n in np.flatnonzero(cut_off)])}"
+    if (outside > FRINGE_SHARE or nodata > SLIVER_SHARE or cut_off.any()) and not keys.raster_gaps:
+        raise InputError(
+            f'{said}. Use a raster that covers it, or set population.raster_gaps = "empty" if '
+            "nobody lives there."
+        )
+    if (gap := outside + nodata) > 1e-7:
+        note = f"{said}. It places nobody on those {gap * land_m2 / 1e6:.3g} km²"
+        if not (keys.table or keys.column or keys.total) and gap < 1:
+            missed = sum(each.people.sum() for each in sums) * gap / (1 - gap)
+            note += f", where {missed:,.0f} would live at the density of the rest"
+        notes.append(f"{note}.")

@@ -27,6 +27,7 @@ from riskgis.io.polygons import (
 from riskgis.io.projection import settle_crs
 from riskgis.io.table import Table, normal_key, read_table
 from riskgis.io.vector import read_layer
+from riskgis.io.zones import read_overlay
 from riskgis.scenario import Scenario
 from riskgis.scenario.earthquake import VS30_LIMITS_M_S, Shaking
 from structural.errors import InputError
@@ -214,14 +215,7 @@ def _soils(
     factors = {normal_key(name): factor for name, factor in scenario.shaking.soil_factors.items()}
     table, layer = land.table, None
     if area.soils:
-        layer = read_layer(
-            area.soils,
-            crs=area.soils_crs,
-            layer=area.soils_layer,
-            crs_key="area.soils_crs",
-            layer_key="area.soils_layer",
-            **scenario.files.model_dump(),
-        )
+        layer = read_overlay(scenario, "soils")
         table = layer.table
         notes += layer.notes
     elif not (area.cells and (area.soil_field or table.has("soil"))):

@@ -21,7 +21,7 @@ from riskgis.io.polygons import (
     without_overlaps,
 )
 from riskgis.io.table import normal_key
-from riskgis.io.vector import read_layer
+from riskgis.io.vector import Layer, read_layer
 from riskgis.scenario import Scenario
 from structural.errors import InputError, suggest
 
@@ -63,6 +63,19 @@ def zone_numbers(
     return np.array([meaning[keys[name]] for name in names], np.intp)
 
 
+def read_overlay(scenario: Scenario, name: str) -> Layer:
+    """The polygons of area.zones or area.soils."""
+    keys = dict(scenario.area)
+    return read_layer(
+        keys[name],
+        crs=keys[f"{name}_crs"],
+        layer=keys[f"{name}_layer"],
+        crs_key=f"area.{name}_crs",
+        layer_key=f"area.{name}_layer",
+        **scenario.files.model_dump(),
+    )
+
+
 def read_zones(
     scenario: Scenario, crs: pyproj.CRS, land: Shapes, zones: Sequence[str], notes: list[str]
 ) -> tuple[Shapes, Index]:
@@ -70,14 +83,7 @@ def read_zones(
     area = scenario.area
     if area.zones is None:
         return np.empty(0, object), np.empty(0, np.intp)
-    layer = read_layer(
-        area.zones,
-        crs=area.zones_crs,
-        layer=area.zones_layer,
-        crs_key="area.zones_crs",
-        layer_key="area.zones_layer",
-        **scenario.files.model_dump(),
-    )
+    layer = read_overlay(scenario, "zones")
     notes += layer.notes
     shapes, file = layer.to_crs(crs), area.zones.name
     near = np.unique(shapely.STRtree(shapes).query(land, predicate="intersects")[1])

@@ -91,6 +91,8 @@ def draft_scenario(boundary: Path, people: Path | None, changes: Mapping[str, An
     city = re.sub(r"[\s_-]+", " ", boundary.stem).strip()
     city = re.sub(r"(?i) (wards?|districts?|boundary|boundaries)$", "", city)
     title = city.title() if city.islower() else city
+    if re.fullmatch(r"(?i)wards?|districts?|boundary|boundaries", title):
+        title = "The city"
     draft.data.setdefault("name", f"{title} ({', '.join(made_up)})" if made_up else title)
     draft.data = {
         name: {k: v for k, v in keys.items() if v is not None} if isinstance(keys, dict) else keys

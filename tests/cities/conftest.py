@@ -1,12 +1,22 @@
+import functools
+
 import numpy as np
 import pytest
 
 import riskgis
+from riskgis.io.coefficients import read_coefficients
+
+built_in = functools.cache(read_coefficients)
 
 
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # Reading the built-in tables again for each small town would take a fifth of the time.
+    monkeypatch.setattr(
+        "riskgis.city.read_coefficients",
+        lambda tables, options: read_coefficients(tables, options) if tables else built_in(),
+    )
 
 
 @pytest.fixture

@@ -1,9 +1,11 @@
 import json
+import re
+import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import cli, square, write_polygons
+from helpers import ROOT, cli, square, write_polygons
 from pytest import approx
 
 import riskgis
@@ -132,3 +134,15 @@ def test_check_leaves_a_result_alone(town_file, town):
     riskgis.run(town).save("out", maps=False)
     assert cli("check", town_file, "--out", "out").exit_code == 2
     assert Path("out/summary.json").exists()
+
+
+def test_the_guides_examples_run(town_file):
+    write_polygons(Path("land_use.geojson"), (square(0, 0, 1, 1), {"use": "Park"}))
+    write_polygons(Path("soils.geojson"), (square(0, 0, 2, 2), {"soil": "clay"}))
+    Path("vs30.csv").write_text("longitude,latitude,vs30\n79.09,21.16,300\n")
+    guide = (ROOT / "docs" / "your-own-city.md").read_text(encoding="utf-8")
+    blocks = [tomllib.loads(each) for each in re.findall(r"```toml\n(.*?)```", guide, re.S)]
+    assert len(blocks) == 3
+    for block in blocks:
+        changes = {f"{name}.{k}": v for name, keys in block.items() for k, v in keys.items()}
+        assert check_scenario(town_file, changes).problems == []

@@ -67,6 +67,11 @@ def test_names_match_across_spellings_and_a_blank_is_named(run):
     assert '"07" (30 in all)' in notes(result) and "no name, 2 km²" in notes(result)
 
 
+def test_names_lose_what_cannot_be_typed(run):
+    wards(("Sa\u0303o\u00a0Jose\u0301\0", 10, (0, 0, 1, 1)))
+    assert list(by_district(run(), "residents")) == ["São José"]
+
+
 def test_a_figure_repeated_on_each_polygon_must_be_settled(run):
     wards(("A", 900, (0, 0, 1, 1)), ("A", 900, (2, 0, 4, 1)), ("A", None, (5, 0, 6, 1)))
     with pytest.raises(InputError, match="population.repeats"):

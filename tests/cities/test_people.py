@@ -130,3 +130,13 @@ def test_land_that_a_raster_misses_is_an_error_with_its_share(run, raster):
     result = run(**keys, population__raster_gaps="empty")
     assert sum(residents(result)) == approx(pixels[10:40, 10:].clip(0).sum(), rel=1e-4)
     assert "37.5% of the land" in "".join(result.summary["cautions"])
+
+
+def test_a_fringe_beyond_the_raster_is_noted_unless_it_is_a_district(run, raster):
+    keys = {"population__column": None, "population__raster": raster(np.ones((50, 50)), 100)}
+    wards = [(square(0, 0, 4.04, 3), {"ward": "Town"})]
+    write_polygons(Path("wards.geojson"), *wards)
+    assert "0.12 km², where 12 would live" in "".join(run(**keys).summary["cautions"])
+    write_polygons(Path("wards.geojson"), *wards, (square(5, 0, 5.1, 0.1), {"ward": "Isle"}))
+    with pytest.raises(InputError, match='most of "Isle"'):
+        run(**keys)

@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 
 import geopandas
+import numpy as np
 import pytest
 import shapely
 from helpers import ROOT, cli, outside
@@ -99,11 +100,12 @@ def test_worldpop_is_conserved_inside_navi_mumbai():
     wards = geopandas.read_file(outside("cities/navi_mumbai_wards.geojson"))
     land = shapely.union_all(shapely.make_valid(wards.geometry.force_2d().to_numpy()))
     with rasterio.open(path) as file:  # GDAL's rasteriser, on pixels cut into 400
-        fine = file.transform * rasterio.Affine.scale(1 / 20)
+        fine = rasterio.Affine(*(np.array(file.transform[:6]) / (20, 20, 1, 20, 20, 1)))
         inside = geometry_mask([land], (file.height * 20, file.width * 20), fine, invert=True)
         expected = (inside.reshape(file.height, 20, -1, 20).mean(axis=(1, 3)) * file.read(1)).sum()
     found = summary("navi_mumbai_wards.kml", "area.layer=NMMC_Wards_final", population=path)
     assert found["totals"]["residents"] == approx(expected, rel=1e-3)
+    assert "1.64% is beyond its edge" in "".join(found["cautions"])
 
 
 def test_a_raster_of_part_of_mumbai_does_not_pass_for_the_whole():

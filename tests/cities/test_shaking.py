@@ -152,3 +152,10 @@ def test_a_fault_trace_is_the_line_source_that_it_draws(run, tmp_path):
 def test_a_mistyped_epicentre(run, longitude, latitude, remedy):
     with pytest.raises(InputError, match=remedy):
         run(earthquake__longitude=longitude, earthquake__latitude=latitude)
+
+
+def test_a_raster_with_no_crs_must_be_given_one(run, raster):
+    path = raster(np.full((3, 3), 7), 0.1, (79, 21.3), crs=None)
+    with pytest.raises(InputError, match="shaking.raster_crs"):
+        run(shaking__intensity=path)
+    assert in_halves(run(shaking__intensity=path, shaking__raster_crs=4326), "msk") == [[7], [7]]
