@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from riskgis.comparison import compare
     from riskgis.io.result_folder import load_result
     from riskgis.io.scenario_file import load_scenario
     from riskgis.pipeline import run, spectrum_at
@@ -12,13 +13,23 @@ if TYPE_CHECKING:
     from structural.errors import InputError
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Result", "Scenario", "load_result", "load_scenario", "run", "spectrum_at"]
+__all__ = [
+    "InputError",
+    "Result",
+    "Scenario",
+    "compare",
+    "load_result",
+    "load_scenario",
+    "run",
+    "spectrum_at",
+]
 
 # Each is imported when first used, so that `riskgis --help` need not wait for the GIS packages.
 _HOMES = {
     "InputError": "structural.errors",
     "Result": "riskgis.result",
     "Scenario": "riskgis.scenario",
+    "compare": "riskgis.comparison",
     "load_result": "riskgis.io.result_folder",
     "load_scenario": "riskgis.io.scenario_file",
     "run": "riskgis.pipeline",

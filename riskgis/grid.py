@@ -126,56 +126,6 @@ def lattice_over(bounds_m: Sequence[float], land_m2: float, cell_size_m: float) 
     return Lattice(left * cell_size_m, top * cell_size_m, cell_size_m, rows, columns)
 
 
-def cover(lattice: Lattice, shapes: Sequence[shapely.Geometry]) -> list[tuple[Index, Array]]:
-    """For each polygon, the squares that it touches and its area in each, in m2."""
-    from exactextract import exact_extract
-    from exactextract.feature import JSONFeatureSource
-    from exactextract.raster import NumPyRasterSource
-
-    # In units of one square the lattice's edges are whole numbers, free of rounding.
-    west, south, _, _ = lattice.bounds_m
-    scaled = shapely.transform(
-        np.array(shapes), lambda xy: (xy - (west, south)) / lattice.cell_size_m
-    )
-    blank = NumPyRasterSource(np.broadcast_to(np.int8(0), (lattice.rows, lattice.columns)))
-    features = JSONFeatureSource([{"geometry": each.__geo_interface__} for each in scaled])
-    covers = []
-    for shape, found in zip(
-        shapes, exact_extract(blank, features, ["cell_id", "coverage"]), strict=True
-    ):
-        number = np.asarray(found["properties"]["cell_id"], np.intp)
-        fraction = np.asarray(found["properties"]["coverage"], np.float64)
-        if not fraction.any():  # too small to register, but its people must have a cell
-            point = shape.representative_point()
-            number, fraction = (
-                lattice.number_at(np.array([point.x]), np.array([point.y])),
-                np.ones(1),
-            )
-        real = fraction > 1e-9 * fraction.max()  # drops the dust of rounding along an edge
-        covers.append((number[real], fraction[real] * shape.area / fraction[real].sum()))
-    return covers
-
-
-def grid_from_parcels(
-    parcels: Sequence[Parcel], districts: Sequence[str], zones: Sequence[str], cell_size_m: float
-) -> Grid:
-    """Lay cells over polygons that do not overlap. The land share is the paper's grid weight."""
-    shapes = [parcel.shape for parcel in parcels]
-    lattice = lattice_over(shapely.total_bounds(shapes), shapely.area(shapes).sum(), cell_size_m)
-    numbers, areas = zip(*cover(lattice, shapes), strict=True)
-    counts = [len(each) for each in numbers]
-    return grid_from_pieces(
-        lattice,
-        districts,
-        zones,
-        number=np.concatenate(numbers),
-        district=np.repeat([parcel.district for parcel in parcels], counts),
-        zone=np.repeat([parcel.zone for parcel in parcels], counts),
-        origin=np.repeat([parcel.origin for parcel in parcels], counts),
-        land_m2=np.concatenate(areas),
-    )
-
-
 def grid_from_pieces(
     lattice: Lattice,
     districts: Sequence[str],

@@ -10,6 +10,7 @@ from riskgis.hazard.intensity import NUMERALS
 
 if TYPE_CHECKING:
     from riskgis.result import Result
+    from riskgis.sweep.tables import Sweep
 
 NOT_ESTIMATED = "not estimated"
 
@@ -144,7 +145,7 @@ class Numbering:
     currency: str
 
     @classmethod
-    def of(cls, result: "Result") -> "Numbering":
+    def of(cls, result: "Result | Sweep") -> "Numbering":
         currency = result.summary["currency"]
         usual = "lakh-crore" if currency == "INR" else "millions"
         return cls(result.scenario.report.numbers or usual, currency)

@@ -8,14 +8,16 @@ import numpy as np
 from riskgis.city import period_of
 from riskgis.losses.assess import MEASURES
 from riskgis.losses.built_in import BuiltIn
+from riskgis.losses.stock import StockResponse
 from riskgis.outcome import Outcome
 from riskgis.scenario.outcome import CURRENCY, PRICE_YEAR
+from structural.tables import constants as constants_of
 
 
 def cautions(outcome: Outcome) -> Iterator[str]:
     """Repairs and warnings that belong to this run."""
     scenario, city, keys = outcome.scenario, outcome.city, outcome.scenario.shaking
-    yield from (*city.notes, *outcome.event.notes, *outcome.shaking.notes)
+    yield from (*outcome.event.notes, *city.notes, *outcome.shaking.notes)
     if outcome.ranges:
         yield from outcome.ranges.notes
     if keys.soil_factors and outcome.uses_vs30:
@@ -44,6 +46,8 @@ def cautions(outcome: Outcome) -> Iterator[str]:
             else "No building type has representative buildings"
         )
         yield f"{reason}, so nonstructural and contents losses fall back to the intensity method."
+    if outcome.floors and scenario.losses.floor_rule.startswith("moschen"):
+        yield from _about_moschen(scenario.losses.floor_rule, outcome.floors)
     strongest = outcome.shaking.intensity.max()
     for name in dict.fromkeys(kind.building_type for kind in city.exposure.kinds):
         each = city.coefficients.types[name]
@@ -55,6 +59,17 @@ def cautions(outcome: Outcome) -> Iterator[str]:
                 f'A curve for "{name}" ends at intensity {last:g} and is held level up to '
                 f"{strongest:.1f}, which understates the loss."
             )
+
+
+def _about_moschen(rule: str, floors: StockResponse) -> Iterator[str]:
+    least = constants_of("moschen")["least_storeys"]
+    if rule == "moschen" and any(each.representative.storeys < least for each in floors.buildings):
+        yield (
+            f"The moschen rule was fitted to frames of {least:g} storeys and more. On the lower "
+            'buildings here it runs far too low, and so do their losses. Use "random-vibration".'
+        )
+    if not all(each.demands.acceleration_g.all() for each in floors.buildings):
+        yield f'The {rule} rule fails at some floors, which get 0 g. Use "random-vibration".'
 
 
 def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> Iterator[str]:
@@ -132,7 +147,7 @@ def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> 
             f"{scenario.losses.floor_rule} rule; types with none use the intensity method. At "
             f"median shaking {100 * yielding / max(area, 1e-9):.0f}% of their floor area "
             f"({yielding / 1e6:.3g} km²) yields. There, accelerations are reduced and drifts stay "
-            "elastic: both are approximations."
+            "elastic: both are approximations, and the largest drift comes out too low."
         )
     if outcome.ranges is None:
         yield (

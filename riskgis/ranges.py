@@ -1,6 +1,6 @@
 """Sets up a scenario's sampling, runs it, and reduces the samples to means and percentiles."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +12,8 @@ from riskgis.exposure import Rates
 from riskgis.hazard.shaking import Shaking
 from riskgis.io.earthquake import Event
 from riskgis.io.machine import cores, memory_bytes, require_memory
-from riskgis.losses.assess import MEASURES, Losses, with_derived
+from riskgis.io.spill import spill
+from riskgis.losses.assess import MEASURES, Losses, Prices, with_derived
 from riskgis.losses.built_in import BuiltIn
 from riskgis.scenario import Scenario
 from riskgis.uncertainty import sampling
@@ -28,6 +29,8 @@ PERCENTILES = {"p05": 5, "p50": 50, "p95": 95}
 _CHANCES = np.concatenate([np.arange(99, 1, -1) / 100, [0.015, 0.01, 0.005, 0.002, 0.001]])
 # The table's rows are counted in 32 bits.
 _LARGEST_TABLE_BYTES = 8e9
+# The city's totals and one district's. Nothing else of a sample stays in memory.
+_BYTES_PER_SAMPLE = 300
 
 
 @dataclass(frozen=True)
@@ -50,25 +53,13 @@ def sample(
     progress: Progress,
 ) -> Ranges:
     keys, grid, constants = scenario.uncertainty, city.grid, city.coefficients.constants
-    measures = tuple(name for name in MEASURES if name in losses.by_piece)
-    _check(scenario, city, len(measures))
+    _check(scenario, city)
     weights = keys.models or {scenario.shaking.model: 1.0}
-    medians = [
-        median if name == scenario.shaking.model else city.shaking(scenario, event, name)
-        for name in weights
-    ]
-    notes = [note for each in medians if each is not median for note in each.notes]
-    if keys.sigma_ln is not None:
-        law = city.coefficients.laws[scenario.shaking.model]
-        tau, phi = law.split_sigma(np.full(len(grid.number), keys.sigma_ln))
-        medians = [replace(each, tau=tau, phi=phi) for each in medians]
-    if keys.sigma_ln != 0:
-        medians = [sampling.with_fewer_shapes(each) for each in medians]
-
-    chain, truncation = (
-        Chain(grid, city.exposure, rates, city.vulnerability, measures),
-        constants["truncation_sigmas"],
-    )
+    medians = _medians(scenario, city, event, median, weights)
+    measures = tuple(name for name in MEASURES if name in losses.by_piece)
+    chain = Chain(grid, city.exposure, rates, city.vulnerability, measures)
+    truncation, length_km = constants["truncation_sigmas"], keys.correlation_length_km
+    length_km = constants["correlation_length_km"] if length_km is None else length_km
     use_table = (
         all(map(sampling.table_serves, medians))
         and keys.vulnerability_sigma == 0
@@ -76,30 +67,15 @@ def sample(
         and sampling.table_bytes(chain, medians, truncation)
         < min(memory_bytes() / 4, _LARGEST_TABLE_BYTES)
     )
-    length_km = (
-        constants["correlation_length_km"]
-        if keys.correlation_length_km is None
-        else keys.correlation_length_km
-    )
     field = embed(grid.lattice, grid.number, length_km)
-    sampler = sampling.Sampler(chain, tuple(medians), field, keys.seed, truncation, use_table)
+    sampler = sampling.Sampler(chain, medians, field, keys.seed, truncation, use_table)
+    shares = list(weights.values())
     batches = sampling.batches(
-        keys.samples, list(weights.values()), keys.seed, truncation, keys.vulnerability_sigma
+        keys.samples, shares, keys.seed, truncation, keys.vulnerability_sigma
     )
+    totals, cells, districts = _draw(sampler, batches, city.prices(scenario), workers, progress)
 
-    def told() -> Iterator[sampling.Sums]:
-        for done, each in enumerate(workers(sampling.sample_batch, sampler, batches), 1):
-            progress("Sampling", done / len(batches))
-            yield each
-
-    sums, prices = sampling.add_up(told(), keys.samples), city.prices(scenario)
-    by_district = with_derived(
-        dict(zip(measures, np.moveaxis(sums.districts, -1, 0), strict=True)), prices
-    )
-    by_piece = with_derived(dict(zip(measures, sums.pieces.T / keys.samples, strict=True)), prices)
-    cells = {f"{name}_mean": grid.by_cell(values) for name, values in by_piece.items()}
-    for degree, count in zip(sampling.DEGREES, sums.reached, strict=True):
-        cells[f"chance_msk_{degree}"] = count / keys.samples
+    notes = [note for each in medians for note in each.notes]
     if keys.samples < 200:
         notes.append(
             f"With only {keys.samples} samples the range is itself uncertain. Use 1000 or more."
@@ -109,47 +85,78 @@ def sample(
             "uncertainty.models mixes laws for bare hard rock with laws that include the soil's "
             "effect."
         )
-    return Ranges(
-        totals={name: values.sum(axis=1) for name, values in by_district.items()},
-        cells=cells,
-        districts={
-            f"{name}_{key}": value
-            for name, values in by_district.items()
-            for key, value in statistics(values).items()
-        },
-        settings={
-            "samples": keys.samples,
-            "seed": keys.seed,
-            "models": {} if scenario.shaking.given else dict(weights),
-            "between_event_sigma": float(
-                np.average(
-                    [np.mean(np.asarray(each.tau)) for each in medians],
-                    weights=list(weights.values()),
-                )
-            ),
-            "within_event_sigma": float(
-                np.average(
-                    [np.mean(np.asarray(each.phi)) for each in medians],
-                    weights=list(weights.values()),
-                )
-            ),
-            "correlation_length_km": length_km,
-            "truncation_sigmas": truncation,
-            "vulnerability_sigma": keys.vulnerability_sigma,
-            "method": "table" if use_table else "direct",
-        },
-        notes=tuple(notes),
-    )
+    sigmas = [np.array([each.tau, each.phi]).mean(axis=1) for each in medians]
+    tau, phi = np.average(sigmas, axis=0, weights=shares).tolist()
+    settings = {
+        "samples": keys.samples,
+        "seed": keys.seed,
+        "models": {} if scenario.shaking.given else dict(weights),
+        "between_event_sigma": tau,
+        "within_event_sigma": phi,
+        "correlation_length_km": length_km,
+        "truncation_sigmas": truncation,
+        "vulnerability_sigma": keys.vulnerability_sigma,
+        "method": "table" if use_table else "direct",
+    }
+    return Ranges(totals, cells, districts, settings, tuple(notes))
 
 
-def _check(scenario: Scenario, city: City, measures: int) -> None:
+def _medians(
+    scenario: Scenario, city: City, event: Event, own: Shaking, laws: Iterable[str]
+) -> tuple[Shaking, ...]:
+    """Each law's median shaking, with the sigmas to sample it by."""
+    model, sigma_ln = scenario.shaking.model, scenario.uncertainty.sigma_ln
+    medians = [own if name == model else city.shaking(scenario, event, name) for name in laws]
+    if sigma_ln is not None:
+        tau, phi = city.coefficients.laws[model].split_sigma(np.full(len(own.pga_g), sigma_ln))
+        medians = [replace(each, tau=tau, phi=phi) for each in medians]
+    return tuple(medians if sigma_ln == 0 else map(sampling.with_fewer_shapes, medians))
+
+
+def _draw(
+    sampler: sampling.Sampler,
+    batches: Sequence[sampling.Batch],
+    prices: Prices,
+    workers: Workers,
+    progress: Progress,
+) -> tuple[Columns, Columns, Columns]:
+    """The city's totals by sample, and the columns of the cells and of the districts."""
+    grid, measures = sampler.chain.grid, sampler.chain.measures
+    samples = sum(len(batch.between) for batch in batches)
+
+    def named(values: Array) -> Columns:
+        return with_derived(dict(zip(measures, values.T, strict=True)), prices)
+
+    totals, pieces = np.empty((samples, len(measures))), np.zeros((len(grid.cell), len(measures)))
+    reached = np.zeros((len(sampling.DEGREES), len(grid.number)))
+    with spill(samples, len(grid.districts), len(measures)) as kept:
+        for sums, batch in zip(
+            workers(sampling.sample_batch, sampler, batches), batches, strict=True
+        ):
+            end = batch.first + len(batch.between)
+            kept.write(batch.first, sums.districts)
+            totals[batch.first : end] = sums.districts.sum(axis=1)
+            pieces += sums.pieces
+            reached += sums.reached
+            progress("Sampling", end / samples)
+        rows = [
+            {
+                f"{name}_{key}": value
+                for name, values in named(kept.read(district)).items()
+                for key, value in statistics(values).items()
+            }
+            for district in range(len(grid.districts))
+        ]
+    cells = {f"{name}_mean": grid.by_cell(each) for name, each in named(pieces / samples).items()}
+    for degree, count in zip(sampling.DEGREES, reached, strict=True):
+        cells[f"chance_msk_{degree}"] = count / samples
+    return named(totals), cells, {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def _check(scenario: Scenario, city: City) -> None:
     keys, grid = scenario.uncertainty, city.grid
-    kept = 8 * keys.samples * len(grid.districts) * (measures + 5)
-    require_memory(
-        kept,
-        f"uncertainty.samples = {keys.samples:,} for {len(grid.districts):,} districts",
-        "Take fewer samples",
-    )
+    samples = f"uncertainty.samples = {keys.samples:,}"
+    require_memory(_BYTES_PER_SAMPLE * keys.samples, samples, "Take fewer samples")
     working = 100 * grid.lattice.rows * grid.lattice.columns * (cores() + 2)
     require_memory(
         working,
@@ -163,10 +170,9 @@ def _check(scenario: Scenario, city: City, measures: int) -> None:
         )
 
 
-def statistics(samples: Array) -> Columns:
-    """Over the first axis."""
-    found = np.percentile(samples, list(PERCENTILES.values()), axis=0)
-    return {"mean": samples.mean(axis=0), **dict(zip(PERCENTILES, found, strict=True))}
+def statistics(samples: Array) -> dict[str, float]:
+    found = np.percentile(samples, list(PERCENTILES.values())).tolist()
+    return {"mean": float(samples.mean()), **dict(zip(PERCENTILES, found, strict=True))}
 
 
 def exceedance(samples: Array, thresholds: tuple[float, ...]) -> dict[str, Any]:

@@ -11,13 +11,15 @@ import shapely
 
 import riskgis
 from riskgis.arrays import Array, Columns, share, sum_by
+from riskgis.exposure import PARTS
 from riskgis.hazard.intensity import NUMERALS, msk
 from riskgis.hazard.source import offsets_km
 from riskgis.io.provenance import checksums, credits_and_cautions
-from riskgis.losses.by_intensity import PARTS, pager_fatality_rate
+from riskgis.losses.by_intensity import pager_fatality_rate
 from riskgis.notes import cautions, standing_notes
 from riskgis.outcome import TOTALS, Outcome
 from riskgis.ranges import exceedance, statistics
+from riskgis.scenario import Scenario
 
 FORMAT = 1
 
@@ -36,12 +38,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
     kinds, by_kind = city.exposure.kinds, outcome.losses.by_kind
     money = [f"{what}_{part}" for what in ("value", "loss") for part in PARTS]
     return {
-        "format": FORMAT,
-        "riskgis_version": riskgis.__version__,
-        "name": scenario.name,
-        "inputs": inputs,
-        "currency": scenario.money.currency,
-        "price_year": scenario.money.price_year,
+        **heading(scenario, inputs),
         "price_factor": scenario.money.factor or 1.0,
         "earthquake": _earthquake(outcome),
         "grid": dataclasses.asdict(grid.lattice)
@@ -83,6 +80,18 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "credits": [*credits, *scenario.report.credits],
         "cautions": warnings,
         "notes": [*warnings, *standing_notes(outcome, buildings)],
+    }
+
+
+def heading(scenario: Scenario, inputs: dict[str, dict[str, str]]) -> dict[str, Any]:
+    """What the summaries of a run and of a sweep both open with."""
+    return {
+        "format": FORMAT,
+        "riskgis_version": riskgis.__version__,
+        "name": scenario.name,
+        "inputs": inputs,
+        "currency": scenario.money.currency,
+        "price_year": scenario.money.price_year,
     }
 
 
@@ -192,7 +201,7 @@ def _buildings(outcome: Outcome) -> list[dict[str, Any]]:
         building, weights = each.representative, sum(area_m2[kind] for kind in each.losses)
         total = np.sum(weights)
 
-        def mean(sums: Any, total: Array = total) -> list[float]:
+        def mean(sums: Any, total: Any = total) -> list[float]:
             return share(sums, total).tolist()
 
         found.append(
@@ -237,9 +246,6 @@ def _ranges(outcome: Outcome, totals: dict[str, float | None]) -> dict[str, Any]
         if name in samples
     }
     return {
-        "uncertainty": {
-            name: {key: float(value) for key, value in statistics(values).items()}
-            for name, values in samples.items()
-        },
+        "uncertainty": {name: statistics(values) for name, values in samples.items()},
         "sampling": ranges.settings | {"exceedance": curves},
     }

@@ -1,5 +1,6 @@
 """Runs many tasks on one shared job: on this machine's cores, or on a Dask cluster."""
 
+import functools
 import queue
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -7,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Protocol
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from riskgis.io.machine import cores
 from structural.errors import InputError
@@ -31,7 +32,7 @@ def one_by_one(work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True)
 
 def threads(work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True) -> Iterator[Any]:
     """NumPy and the FFT let go of the interpreter, and threads share the job's arrays."""
-    with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         yield from _results((pool.submit(work, job, task) for task in tasks), 2 * cores(), ordered)
 
 
@@ -62,9 +63,20 @@ def _results(futures: Iterable[Any], ahead: int, ordered: bool) -> Iterator[Any]
 @contextmanager
 def connect(scheduler: str | None) -> Iterator[Workers]:
     """Workers on the cluster at `scheduler`, or the local ones if that is None."""
-    if scheduler is None:
-        yield threads
-        return
+    # Our matrices are small. BLAS's own threads gain nothing, and stall when a core is busy.
+    with _libraries().limit(limits=1):
+        if scheduler is None:
+            yield threads
+        else:
+            yield from _on_cluster(scheduler)
+
+
+@functools.cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _on_cluster(scheduler: str) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:

@@ -38,7 +38,7 @@ class Record:
 
     @property
     def times_s(self) -> Array:
-        return np.arange(len(self.acceleration_g)) * self.dt_s
+        return np.arange(len(self.acceleration_g), dtype=np.float64) * self.dt_s
 
     @property
     def pga_g(self) -> float:

@@ -1,8 +1,7 @@
-"""The command line. Each command is the function of its name in the module of its name."""
+"""The command line. The command NAME is the function NAME_command in the module NAME."""
 
 import functools
 import importlib
-import importlib.util
 from collections.abc import Callable
 from typing import Any
 
@@ -17,11 +16,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-
-@app.callback()
-def _main() -> None:
-    pass
 
 
 def _exit_2_on_bad_input(command: Callable[..., None]) -> Callable[..., None]:
@@ -39,6 +33,5 @@ def _exit_2_on_bad_input(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _name in COMMANDS.split():
-    if importlib.util.find_spec(f"riskgis.cli.{_name}"):
-        _module = importlib.import_module(f"riskgis.cli.{_name}")
-        app.command(_name)(_exit_2_on_bad_input(getattr(_module, f"{_name}_command")))
+    _module = importlib.import_module(f"riskgis.cli.{_name}")
+    app.command(_name)(_exit_2_on_bad_input(getattr(_module, f"{_name}_command")))

@@ -1,12 +1,11 @@
 """riskgis check"""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from riskgis.cli.shared import ScenarioArgument, SetOption
+from riskgis.cli.shared import ScenarioArgument, SetOption, changes_from
 
 if TYPE_CHECKING:
     from riskgis.checking.inputs import Findings
@@ -66,18 +65,3 @@ def refuse_problems(found: "Findings") -> None:
         if found.waiting:
             lines.append(f"Still to be checked after that: {'; '.join(found.waiting)}.")
         raise InputError("\n".join(lines))
-
-
-def changes_from(settings: Sequence[str] | None) -> dict[str, Any]:
-    from riskgis.io.toml_file import parse_value
-    from structural.errors import InputError
-
-    changes: dict[str, Any] = {}
-    for setting in settings or ():
-        key, equals, text = setting.partition("=")
-        if not (equals and key.strip()):
-            raise InputError(
-                f'--set "{setting}": write KEY=VALUE, as in --set earthquake.magnitude=6.5.'
-            )
-        changes[key.strip()] = parse_value(text) if text.strip() else None
-    return changes

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from riskgis.cli.query import print_table
+from riskgis.cli.shared import NoMapsOption
 
 
 def compare_command(
@@ -14,7 +15,7 @@ def compare_command(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The folder [default: results/A-vs-B].")
     ] = None,
-    no_maps: Annotated[bool, typer.Option("--no-maps", help="Write the tables only.")] = False,
+    no_maps: NoMapsOption = False,
 ) -> None:
     """Compare two results, and weigh a retrofit against its cost."""
     from riskgis.comparison import compare

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from riskgis.cli.check import changes_from, print_findings, refuse_problems
+from riskgis.cli.check import print_findings, refuse_problems
+from riskgis.cli.shared import changes_from
 
 
 def init_command(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from riskgis.cli.shared import console
+from riskgis.cli.shared import NoMapsOption, console
 
 if TYPE_CHECKING:
     from riskgis.selection import Query
@@ -26,7 +26,7 @@ def query_command(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The folder [default: results/RESULT-query].")
     ] = None,
-    no_maps: Annotated[bool, typer.Option("--no-maps", help="Write the tables only.")] = False,
+    no_maps: NoMapsOption = False,
 ) -> None:
     """Total, map and save the places that meet a condition."""
     from riskgis.io.derived_folder import save_query

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from riskgis.cli.shared import (
+    NoMapsOption,
     ScenarioArgument,
     SchedulerOption,
     SetOption,
@@ -33,7 +34,7 @@ def run_command(
         Path | None, typer.Option(metavar="DIR", help="The result folder [default: results/NAME].")
     ] = None,
     settings: SetOption = None,
-    no_maps: Annotated[bool, typer.Option("--no-maps", help="Write the tables only.")] = False,
+    no_maps: NoMapsOption = False,
     scheduler: SchedulerOption = None,
 ) -> None:
     """Run a scenario, and write its tables, maps and report."""
@@ -83,7 +84,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
         f"{model} {shown('deaths', each.get('deaths'))}"
         for model, each in summary["casualty_models"].items()
     ]
-    screen.print(f"Deaths at median shaking, by model: {'; '.join(deaths)}.")
+    screen.print(f"Deaths at median shaking, by model: {'; '.join(deaths)}.", soft_wrap=True)
     if methods := [
         f"{method} {shown('loss_', sum(each.values()))}"
         for method, each in summary["nonstructural_methods"].items()

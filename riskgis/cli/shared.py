@@ -23,6 +23,7 @@ SetOption = Annotated[
         help="Change a key, as in earthquake.magnitude=6.5. KEY= removes it.",
     ),
 ]
+NoMapsOption = Annotated[bool, typer.Option("--no-maps", help="Write the tables only.")]
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
 ]
@@ -30,6 +31,11 @@ SchedulerOption = Annotated[
 
 def scenario_with(source: str, settings: Sequence[str] | None) -> "Scenario":
     from riskgis.io.scenario_file import read_scenario
+
+    return read_scenario(source, changes_from(settings))
+
+
+def changes_from(settings: Sequence[str] | None) -> dict[str, Any]:
     from riskgis.io.toml_file import parse_value
     from structural.errors import InputError
 
@@ -41,7 +47,7 @@ def scenario_with(source: str, settings: Sequence[str] | None) -> "Scenario":
                 f'--set "{setting}": write KEY=VALUE, as in --set earthquake.magnitude=6.5.'
             )
         changes[key.strip()] = parse_value(text) if text.strip() else None
-    return read_scenario(source, changes)
+    return changes
 
 
 def console(*, stderr: bool = False) -> "Console":

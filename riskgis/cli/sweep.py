@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from riskgis.cli.shared import (
+    NoMapsOption,
     ScenarioArgument,
     SchedulerOption,
     SetOption,
@@ -40,7 +41,7 @@ def sweep_command(
         Path | None, typer.Option(metavar="DIR", help="The folder [default: results/NAME-sweep].")
     ] = None,
     settings: SetOption = None,
-    no_maps: Annotated[bool, typer.Option("--no-maps", help="Write the tables only.")] = False,
+    no_maps: NoMapsOption = False,
     scheduler: SchedulerOption = None,
 ) -> None:
     """Run many earthquakes on one city. Run it again to resume."""

@@ -40,8 +40,11 @@ class Levels:
 
     def at_cells(self, values: Array, cells: Index | slice = slice(None)) -> Array:
         below, fraction = self.below[cells], self.fraction[cells]
-        low = values[below]
-        return low + (values[below + 1] - low) * fraction.reshape(-1, *[1] * (values.ndim - 1))
+        result = values.take(below + 1, axis=0)
+        low = values.take(below, axis=0)
+        result -= low
+        result *= fraction.reshape(-1, *[1] * (values.ndim - 1))
+        return np.add(result, low, out=result)
 
     def gather(self, amounts: Array) -> Array:
         """Hand each cell's amount to its two levels."""

@@ -25,7 +25,13 @@ class Source:
     def distance_km(self, positions_km: Array) -> Array:
         """The Joyner-Boore distance: along the ground to the nearest point above the rupture."""
         offsets = offsets_km(self.longitude, self.latitude, positions_km)
-        return shapely.distance(shapely.points(offsets), self.rupture)
+        corners = shapely.get_coordinates(self.rupture)
+        if len(corners) > 2:
+            return shapely.distance(shapely.points(offsets), self.rupture)
+        # For a point or one straight line, this is ten times as fast.
+        offsets, line = offsets - corners[0], corners[-1] - corners[0]
+        along = np.clip(offsets @ line / max(line @ line, 1e-300), 0, 1)
+        return np.hypot(*(offsets - along[:, None] * line).T)
 
 
 def positions_km(longitude: Array | float, latitude: Array | float) -> Array:

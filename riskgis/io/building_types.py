@@ -7,10 +7,11 @@ import numpy as np
 from riskgis.arrays import Array, Columns
 from riskgis.damage.demands import Representative, representative_building
 from riskgis.damage.matrices import GRADES, INTENSITIES, Curve, macroseismic_matrix
+from riskgis.exposure import PARTS
 from riskgis.hazard.intensity import NUMERALS
 from riskgis.io.table import Table
 from riskgis.io.tables import Tables, known_keys, number_columns, rows_by_key, summing_to_1
-from riskgis.losses.by_intensity import PARTS, BuildingType, damage_ratios, injury_rate
+from riskgis.losses.by_intensity import BuildingType, damage_ratios, injury_rate
 from structural.errors import InputError
 
 STATES = GRADES[1:5]

@@ -260,7 +260,8 @@ def _repair_costs(tables: Tables) -> dict[str, Array]:
         ("drift", "acceleration"),
     )
     known_keys(table, "part", parts)
-    values, costs = _rising(table, low=0, high=1), {}
+    values = _rising(table, low=0, high=1)
+    costs: dict[str, Array] = {}
     for (name, part), row in rows_by_key(table, "hazus_occupancy", "part").items():
         costs.setdefault(name.upper(), np.full((2, len(STATES)), np.nan))[parts.index(part)] = (
             values[row]

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from riskgis.io.folder import _written_before, staged_folder
+from riskgis.io.folder import staged_folder, written_before
 from riskgis.io.result_folder import write_geopackage, write_json
 from riskgis.io.result_layer import Layer
 from riskgis.io.spreadsheet import write_csv
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @contextmanager
 def _staged(folder: Path, mark: str) -> Iterator[Path]:
     """Writing a folder replaces all that riskgis wrote there, so it must be of the same kind."""
-    written = {name for name in _written_before(folder) if (folder / name).is_file()}
+    written = {name for name in written_before(folder) if (folder / name).is_file()}
     if (len(written) > 1 and mark not in written) or (folder / "summary.json").exists():
         raise InputError(
             f"{folder} holds a result of another kind, which would be lost. Choose another folder "

@@ -35,7 +35,7 @@ def staged_folder(folder: Path) -> Iterator[Path]:
         stage.mkdir(parents=True)
         yield stage
         (stage / MANIFEST).write_text(json.dumps(sorted(_files(stage))), encoding="utf-8")
-        with _uninterrupted():
+        with uninterrupted():
             _replace(folder, stage)
     except OSError as error:
         raise InputError(
@@ -50,7 +50,7 @@ def _files(folder: Path) -> set[str]:
     return {p.relative_to(folder).as_posix() for p in folder.rglob("*") if not p.is_dir()}
 
 
-def _written_before(folder: Path) -> set[str]:
+def written_before(folder: Path) -> set[str]:
     try:
         names = set(json.loads((folder / MANIFEST).read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):
@@ -63,7 +63,7 @@ def _replace(folder: Path, stage: Path) -> None:
         stage.rename(folder)
         return
     present, new = _files(folder), _files(stage)
-    ours = present & _written_before(folder)
+    ours = present & written_before(folder)
     if clashes := sorted((present - ours) & new):
         raise InputError(
             f"{folder} holds {', '.join(clashes)}, which riskgis did not write and will not "
@@ -96,7 +96,7 @@ def _replace(folder: Path, stage: Path) -> None:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
+def uninterrupted() -> Iterator[None]:
     """Hold Ctrl-C and a polite kill back until the renaming is over."""
     if threading.current_thread() is not threading.main_thread():
         yield

@@ -1,9 +1,9 @@
 """Writes the folder of a sweep."""
 
-import json
 from pathlib import Path
 
 from riskgis.io.folder import staged_folder
+from riskgis.io.result_folder import write_json
 from riskgis.io.scenario_file import scenario_text
 from riskgis.io.spreadsheet import write_csv
 from riskgis.sweep.tables import Sweep
@@ -15,9 +15,7 @@ def write_sweep(sweep: Sweep, folder: Path, *, plots: bool) -> None:
         write_csv(stage / "worst_by_district.csv", sweep.districts)
         if sweep.exceedance is not None:
             write_csv(stage / "exceedance.csv", sweep.exceedance)
-        (stage / "sweep.json").write_text(
-            json.dumps(sweep.summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8"
-        )
+        write_json(stage / "sweep.json", sweep.summary)
         (stage / "scenario.toml").write_text(scenario_text(sweep.scenario), encoding="utf-8")
         if plots:
             from riskgis.maps.sweep_plots import write_sweep_plots

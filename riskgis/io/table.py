@@ -73,6 +73,10 @@ class Table:
         """A column as an object array of str. A blank is an error unless `blank` replaces it."""
         return self._strings(name, as_text, blank)
 
+    def raw(self, name: str) -> list[Any]:
+        """A column as it was written, where `text` would be too slow."""
+        return self._column(name).tolist()
+
     def keys(self, name: str, *, blank: str | None = None) -> np.ndarray:
         """As `text`, through `normal_key`."""
         return self._strings(name, normal_key, blank)
@@ -136,7 +140,9 @@ class Table:
     def _strings(self, name: str, convert: Callable[[Any], str], blank: str | None) -> np.ndarray:
         cells = self._column(name).tolist()
         converted = {cell: convert(cell) for cell in dict.fromkeys(cells)}
-        values = np.array([converted[cell] for cell in cells], dtype=object)
+        values = np.fromiter(map(converted.__getitem__, cells), object, len(cells))
+        if "" not in converted.values():
+            return values
         if blank is None:
             self._refuse(name, values == "", "fill it in")
         else:

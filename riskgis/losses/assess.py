@@ -77,17 +77,19 @@ def basis(measure: str) -> str:
 
 
 def assess(grid: Grid, exposure: Exposure, rates: Rates, response: Response) -> Losses:
+    """A measure is left out if the exposure lacks the amount that it is a share of."""
     by_piece: Columns = {}
     by_kind: Columns = {}
-    for rows in blocks(len(grid.cell), 2048):
+    for rows in blocks(len(grid.cell), 1024):
         amounts = at_risk(exposure, rates, rows)
         ratios = response.ratios(grid.cell[rows])
-        amounts |= {name: amounts[basis(name)] * ratio for name, ratio in ratios.items()}
-        for name, amount in amounts.items():
+        for name in (*amounts, *(name for name in ratios if basis(name) in amounts)):
+            amount = amounts[name] if name in amounts else amounts[basis(name)] * ratios[name]
             if name not in by_piece:
                 by_piece[name], by_kind[name] = np.empty(len(grid.cell)), np.zeros(amount.shape[1])
-            by_piece[name][rows] = np.einsum("pk->p", amount)
-            by_kind[name] += np.einsum("pk->k", amount)
+            # Products with ones are several times as fast as sums along a short axis.
+            by_piece[name][rows] = amount @ np.ones(amount.shape[1])
+            by_kind[name] += np.ones(len(amount)) @ amount
     return Losses(by_piece, by_kind)
 
 

@@ -1,6 +1,6 @@
 """The built-in damage model: matrices against intensity, with the floor method beside them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,12 +65,11 @@ class BuiltIn:
 
 def tabulate(
     kinds: Sequence[Kind],
-    types: Mapping[str, BuildingType],
+    used: Sequence[BuildingType],
     grade_costs: Columns,
     homeless_at_3: float,
 ) -> tuple[Array, Columns]:
     """Every measure by (intensity, kind), at each row of any curve, so that no corner is cut."""
-    used = [types[kind.building_type] for kind in kinds]
     curves = [c for each in used for c in (each.matrix, each.injury_rate, each.damage_ratios)]
     intensity = np.unique(np.concatenate([INTENSITIES, *(curve.intensity for curve in curves)]))
     columns = [

@@ -8,8 +8,7 @@ from scipy.special import ndtr
 from riskgis.arrays import Array, Columns, share
 from riskgis.damage.demands import Representative
 from riskgis.damage.matrices import GRADES, Curve
-
-PARTS = ("structural", "nonstructural", "contents")
+from riskgis.exposure import PARTS
 
 
 @dataclass(frozen=True)

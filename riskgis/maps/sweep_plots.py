@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from riskgis.maps.lettering import lettered
 from riskgis.measures import Measure, Numbering, describe
 from riskgis.sweep.tables import Sweep
 from riskgis.sweep.work import HEADLINES
@@ -67,12 +68,9 @@ def _tolls(sweep: Sweep, numbering: Numbering) -> Figure:
     shown = (
         f"the worst {len(rows)} of {count:,}" if not along and count > len(rows) else f"{count:,}"
     )
-    figure.suptitle(
-        textwrap.fill(
-            f"{shown.capitalize()} earthquakes, on the city of “{sweep.summary['name']}”", 95
-        ),
-        fontweight="bold",
-    )
+    title = f"{shown.capitalize()} earthquakes, on the city of “{sweep.summary['name']}”"
+    heading = lettered(textwrap.fill(title, 90), 12, bold=True)
+    figure.suptitle(heading.pop("s"), **heading)
     said = f"The mean of {sweep.summary['samples']:,} samples, and the range from 5% to 95%."
     figure.supxlabel(
         said if sweep.summary["samples"] else "At median shaking.", fontsize=9, color=_GREY
@@ -110,10 +108,13 @@ def _bars(axes: Axes, sweep: Sweep, measure: Measure, rows: np.ndarray) -> None:
     if sweep.summary["samples"]:
         low, high = (np.asarray(table[f"{measure.column}_{key}"])[rows] for key in ("p05", "p95"))
         axes.hlines(places, low, high, color="#e08214", linewidth=1.8)
-    axes.set_yticks(
-        places,
-        [textwrap.fill(table["name"][row], 40, max_lines=1, placeholder="…") for row in rows],
-    )
+    labels = [
+        lettered(textwrap.fill(str(table["name"][row]), 40, max_lines=1, placeholder="…"), 10)
+        for row in rows
+    ]
+    axes.set_yticks(places, [label.pop("s") for label in labels])
+    for tick, label in zip(axes.get_yticklabels(), labels, strict=False):  # only the first has any
+        tick.set(**label)
     axes.set_xlim(0, None)
 
 

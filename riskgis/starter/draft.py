@@ -10,7 +10,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from riskgis.hazard.laws.base import _PENINSULA
+from riskgis.hazard.laws.base import PENINSULA
 from riskgis.io.crs import WGS84, transform
 from riskgis.io.districts import require_column
 from riskgis.io.land import read_boundary
@@ -199,7 +199,7 @@ def _earthquake(draft: Draft, crs: pyproj.CRS, shapes: Shapes) -> None:
     if not keys.get("event"):
         draft.fill("earthquake.time", "15:00")
     if not given:
-        (west_edge, east_edge), (south_edge, north_edge) = _PENINSULA
+        (west_edge, east_edge), (south_edge, north_edge) = PENINSULA
         stable = west_edge <= east[0] <= east_edge and south_edge <= north[0] <= north_edge
         law = "raghukanth-iyengar-2007" if stable else "boore-2014"
         why = "in or near peninsular India" if stable else "outside peninsular India"

@@ -126,7 +126,7 @@ def _with_earthquake(
 ) -> Scenario:
     changes = {f"earthquake.{key}": value for key, value in keys.items()}
     # What described the scenario's own rupture would silently override the new place or size.
-    stale = ["rupture", "rupture_crs"] if "longitude" in keys else []
+    stale = ["rupture", "rupture_layer", "rupture_crs"] if "longitude" in keys else []
     if "magnitude" in keys:
         stale.append("rupture_length_km")
     elif "rupture_length_km" in keys:
@@ -197,6 +197,6 @@ def _on_trace(
         )
     leg = np.minimum(np.searchsorted(starts_km, wanted, side="right") - 1, len(legs) - 1)
     return wanted, [
-        _GLOBE.fwd(*legs[i][0], legs[i][1], float(km - starts_km[i]) * 1000)
+        _GLOBE.fwd(legs[i][0][0], legs[i][0][1], legs[i][1], float(km - starts_km[i]) * 1000)
         for i, km in zip(leg, wanted, strict=True)
     ]

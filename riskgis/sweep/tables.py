@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-import riskgis
 from riskgis.arrays import Array
 from riskgis.io.provenance import checksums, credits_and_cautions
 from riskgis.measures import Numbering
 from riskgis.scenario import Scenario
-from riskgis.summary import FORMAT
+from riskgis.summary import heading
 from riskgis.sweep.earthquakes import Case
 from riskgis.sweep.work import Figures
 
-Rows = dict[str, Sequence[Any] | Array]
+Rows = dict[str, Sequence[Any] | np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Sweep:
 
     @property
     def numbering(self) -> Numbering:
-        return Numbering.of(self)  # type: ignore[arg-type]
+        return Numbering.of(self)
 
     def expected(self, measure: str) -> Array:
         """By earthquake: the sampled mean, or else the figure at median shaking."""
@@ -75,12 +74,7 @@ def tabulate(
             "given. Any others would add to them."
         )
     summary = {
-        "format": FORMAT,
-        "riskgis_version": riskgis.__version__,
-        "name": scenario.name,
-        "inputs": inputs,
-        "currency": scenario.money.currency,
-        "price_year": scenario.money.price_year,
+        **heading(scenario, inputs),
         "earthquakes": len(cases),
         "samples": scenario.uncertainty.samples,
         "average_annual": annual or None,

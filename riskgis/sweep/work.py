@@ -63,7 +63,7 @@ def _run_case(city: City, task: tuple[str, Scenario]) -> tuple[str, Figures]:
     likely = [totals["loss_total"]] if "loss_total" in totals else []
     if ranges:
         totals |= {
-            f"{name}_{key}": float(value)
+            f"{name}_{key}": value
             for name in estimated
             for key, value in statistics(ranges.totals[name]).items()
         }

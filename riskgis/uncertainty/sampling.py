@@ -2,7 +2,7 @@
 
 import dataclasses
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ class Batch(NamedTuple):
 
 
 class Sums(NamedTuple):
-    districts: NDArray[np.floating]  # (samples, districts, measures)
+    districts: Array  # (samples, districts, measures)
     pieces: Array  # (pieces, measures), over all the samples
     reached: NDArray[np.int32]  # (degrees, cells), over all the samples
 
@@ -148,19 +148,3 @@ def sample_batch(sampler: Sampler, batch: Batch) -> Sums:
         for degree, threshold in enumerate(thresholds):
             sums.reached[degree] += np.add.reduce(residual >= threshold, axis=0, dtype=np.uint8)
     return sums
-
-
-def add_up(parts: Iterable[Sums], samples: int) -> Sums:
-    """Of each batch only its districts' totals are kept, for the percentiles."""
-    total, done = None, 0
-    for part in parts:
-        if total is None:
-            total = Sums(
-                np.empty((samples, *part.districts.shape[1:])), part.pieces * 0, part.reached * 0
-            )
-        total.districts[done : done + len(part.districts)] = part.districts
-        np.add(total.pieces, part.pieces, out=total.pieces)
-        np.add(total.reached, part.reached, out=total.reached)
-        done += len(part.districts)
-    assert total is not None and done == samples
-    return total

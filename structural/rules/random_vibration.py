@@ -130,7 +130,9 @@ def _grid(damping: float) -> Array:
     parts = min(int(np.ceil(step / (0.8 * damping))), 100)
     if parts == 1:
         return FREQUENCIES_RAD_S
-    return np.geomspace(*FREQUENCIES_RAD_S[[0, -1]], (len(FREQUENCIES_RAD_S) - 1) * parts + 1)
+    return np.geomspace(
+        FREQUENCIES_RAD_S[0], FREQUENCIES_RAD_S[-1], (len(FREQUENCIES_RAD_S) - 1) * parts + 1
+    )
 
 
 def _moment_weights(grid: Array, transfer: Array) -> Array:

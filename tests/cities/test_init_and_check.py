@@ -41,7 +41,7 @@ def test_a_placeholder_cannot_pass_for_a_count():
     said, result = first_result()
     assert "PLACEHOLDER" in said and "placeholder population" in result.summary["name"]
     cautions = result.summary["cautions"]
-    assert "20,000, is a PLACEHOLDER" in cautions[0] and "an EXAMPLE" in cautions[1]
+    assert "an EXAMPLE" in cautions[0] and "20,000, is a PLACEHOLDER" in cautions[1]
     real = result.scenario.with_changes({"population.total": 5, "earthquake.event": "koyna-1967"})
     summary = riskgis.run(real).summary
     assert summary["totals"]["residents"] == approx(5)

@@ -107,14 +107,17 @@ def test_shared_analyses_are_within_1_per_cent_of_cell_by_cell(changes):
     assert cells.loss_contents.to_numpy() == pytest.approx(contents, rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:Moschen")
 def test_every_floor_rule_runs_on_the_grid(town):
-    totals = {
-        rule: riskgis.run(town.with_changes({"losses.floor_rule": rule})).summary["totals"]
+    found = {
+        rule: riskgis.run(town.with_changes({"losses.floor_rule": rule})).summary
         for rule in FLOOR_RULES
     }
-    contents = [each["loss_contents"] for each in totals.values()]
+    contents = [each["totals"]["loss_contents"] for each in found.values()]
     assert len(set(contents)) == len(FLOOR_RULES) and np.isfinite(contents).all()
-    assert len({each["deaths"] for each in totals.values()}) == 1
+    assert len({each["totals"]["deaths"] for each in found.values()}) == 1
+    assert any("6 storeys and more" in note for note in found["moschen"]["cautions"])
+    assert town.losses.floor_rule == "random-vibration"
 
 
 def test_the_summary_shows_both_methods_and_the_total_counts_one(town):

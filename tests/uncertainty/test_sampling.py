@@ -162,8 +162,9 @@ def test_fields_are_not_kept(town):
         tracemalloc.stop()
         return peak
 
-    # Only two districts' totals are kept of a sample; its field alone would take 2,300 bytes.
-    assert (peak_bytes(1400) - peak_bytes(400)) / 1000 < 500
+    peak_bytes(2)  # the first run also imports modules
+    # Only the city's totals are kept of a sample; its field alone would take 2,300 bytes.
+    assert (peak_bytes(1400) - peak_bytes(400)) / 1000 < 300
 
 
 def test_a_job_too_large_for_the_memory_says_what_to_change(town, monkeypatch):

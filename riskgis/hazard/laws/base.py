@@ -10,7 +10,7 @@ from riskgis.arrays import Array, Columns
 from riskgis.hazard.source import Source
 
 # Longitudes and latitudes of a box round peninsular India and Kutch (model-labelled).
-_PENINSULA = (68.0, 89.0), (6.0, 26.0)
+PENINSULA = (68.0, 89.0), (6.0, 26.0)
 # Below this distance the 1/R of a point-source law has no meaning.
 NEAREST_KM = 1.0
 
@@ -88,7 +88,7 @@ class Law:
                 f"In {held.sum():,} of {len(held):,} cells the soil term of {self.name} would make "
                 "shaking fall as the rock below shakes harder. It is held at its peak."
             )
-        (west, east), (south, north) = _PENINSULA
+        (west, east), (south, north) = PENINSULA
         if self.stable_continent and not (
             west <= source.longitude <= east and south <= source.latitude <= north
         ):

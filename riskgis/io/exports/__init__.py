@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from riskgis.io.folder import _uninterrupted, _written_before
+from riskgis.io.folder import uninterrupted, written_before
 from riskgis.io.result_layer import Layer
 from riskgis.result import Result
 from riskgis.scenario import input_files
@@ -47,7 +47,7 @@ def check_target(path: Path, layer: Layer) -> None:
         raise InputError(f"{path}: a GeoTIFF holds cells. Export districts as .gpkg or .geojson.")
     if not path.exists():
         return
-    if path.resolve().name in _written_before(path.resolve().parent):
+    if path.resolve().name in written_before(path.resolve().parent):
         raise InputError(f"{path} is part of a saved result. Give the export another name.")
     for key, source in input_files(layer.result.scenario).items():
         if source.exists() and source.samefile(path):
@@ -90,7 +90,7 @@ def _put_in_place(staged: Path, path: Path) -> None:
     old = [each for each in (*new.values(), *map(path.with_name, caches)) if each.is_file()]
     moves = [(each, staged.parent.with_name(f"earlier-{each.name}")) for each in old]
     done: list[tuple[Path, Path]] = []
-    with _uninterrupted():
+    with uninterrupted():
         try:
             for source, target in (*moves, *new.items()):
                 source.rename(target)

@@ -1,6 +1,7 @@
 """An exposure model: XML that holds its assets or names CSV files of them, or one such CSV."""
 
 import contextlib
+import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -142,22 +143,26 @@ def _layout(name: str, model: Element) -> Layout:
 
 
 def _read_csv(path: Path, layout: Layout, options: Mapping[str, Any]) -> Table:
-    """A large file is nearly always as a program wrote it, which NumPy reads four times as fast."""
+    """A large file is nearly always as a program wrote it, which pandas reads far faster."""
     if path.suffix.lower() == ".csv" and path.stat().st_size > QUICK_BYTES:
+        import pandas
+
         text, notes = read_text(path, options.get("encoding"))
-        header, *lines = text.rstrip("\n").split("\n")
+        header, _, body = text.rstrip("\n").partition("\n")
         names = [name.strip() for name in header.split(",")]
         head = Table(path, Grid(names, [], np.empty(0)))
         numeric = {column_key(layout.column(head, name)) for name in _NUMERIC}
-        kinds = [("", float if column_key(name) in numeric else object) for name in names]
-        if head.has(layout.column(head, "lon")) and options.get("decimal") != "," and lines:
+        kinds = {
+            i: float if column_key(name) in numeric else object for i, name in enumerate(names)
+        }
+        if head.has(layout.column(head, "lon")) and options.get("decimal") != ",":
             with contextlib.suppress(ValueError):  # anything else is for the careful reader
-                cells = np.loadtxt(
-                    lines, kinds, comments=None, delimiter=",", quotechar='"', ndmin=1, unpack=True
+                frame = pandas.read_csv(
+                    io.BytesIO(body.encode()), header=None, dtype=kinds, na_filter=False
                 )
-                if len(cells[0]) == len(lines) and '"' not in header:
-                    rows = np.arange(len(lines)) + 2
-                    return Table(path, Grid(names, list(cells), rows, notes, usual_mark="."))
+                if frame.shape == (body.count("\n") + 1, len(names)) and '"' not in header:
+                    cells, rows = [frame[i].to_numpy() for i in kinds], np.arange(len(frame)) + 2
+                    return Table(path, Grid(names, cells, rows, notes, usual_mark="."))
     return read_table(path, [layout.columns.get("taxonomy", "taxonomy")], **options)
 
 
@@ -178,16 +183,22 @@ def _inline(path: Path, elements: list[Element]) -> Table:
 
 
 def _check_ids(tables: list[Table], layout: Layout) -> None:
+    ids = [
+        (table, table.raw(column))
+        for table in tables
+        if table.has(column := layout.column(table, "id"))
+    ]
+    if len(set().union(*(names for _, names in ids))) == sum(len(names) for _, names in ids):
+        return
     seen: set[str] = set()
-    for table in tables:
-        if table.has(column := layout.column(table, "id")):
-            for row, name in enumerate(table.text(column).tolist()):
-                if name in seen:
-                    raise InputError(
-                        f'{table.place(row)}: the id "{name}" is used twice. Remove the copy, or '
-                        "give it an id of its own."
-                    )
-                seen.add(name)
+    for table, _ in ids:
+        for row, name in enumerate(table.text(layout.column(table, "id")).tolist()):
+            if name in seen:
+                raise InputError(
+                    f'{table.place(row)}: the id "{name}" is used twice. Remove the copy, or '
+                    "give it an id of its own."
+                )
+            seen.add(name)
 
 
 def _assets(table: Table, layout: Layout, unit: str | None, notes: list[str]) -> Assets:
