@@ -11,15 +11,18 @@ from structural.record_files.channel import Array, Channel, Line, number_at, to_
 from structural.record_files.units import quantity_of
 
 _TIME = re.compile(r"(t|time|secs?|seconds)(?![a-z])", re.I)
-_VERTICAL = re.compile(r"(?<![a-z])(up|u-?d|vertical)(?![a-z])", re.I)
-_COMMENT = ("#", "%", "!", "//")
+_VERTICAL = re.compile(
+    r"(?<![a-z])(up|u-?d|vert|vertical|[beh][hn]z|[vz](?!\s*[=\d]))(?![a-z])", re.I
+)
+# A spreadsheet's error, such as #REF!, is a damaged value and no comment.
+_COMMENT = re.compile(r"\s*(#(?!(DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!))|%|!|//)")
 _LONGEST_STEP_S = 0.5
 
 
 def read_columns(lines: list[Line]) -> list[Channel]:
     """Every column but time is a channel, numbered from 1."""
     filled = [(number, line) for number, line in lines if line.strip(',;|"\t ')]
-    content = [line for line in filled if not line[1].lstrip().startswith(_COMMENT)]
+    content = [line for line in filled if not _COMMENT.match(line[1])]
     separator = _separator([line for _, line in content[len(content) // 2 :]])
     rows = [(number, _fields(line, separator)) for number, line in content]
     count = statistics.mode(len(fields) for _, fields in reversed(rows)) if rows else 0
@@ -29,6 +32,8 @@ def read_columns(lines: list[Line]) -> list[Channel]:
             "holds no record that can be read. Give a PEER AT2, CSMIP V2, COSMOS, ESM or K-NET "
             "file, or plain columns of numbers."
         )
+    if start and _lacks_only_its_time(rows[start - 1][1], count):
+        start -= 1
     rows = rows[start:]
     line_numbers = [number for number, _ in rows]
     for number, fields in rows:
@@ -47,14 +52,18 @@ def read_columns(lines: list[Line]) -> list[Channel]:
         times = table[:, time] / (1000 if _units_in(names[time]).lower() == "ms" else 1)
         dt_s, start_s = _time_step(times, line_numbers), float(times[0])
     channels = []
-    for number, column in enumerate([c for c in range(len(used)) if c != time], start=1):
+    # A dead channel's empty column keeps its number, or those after it would slip by one.
+    counted = [c for c in range(count) if c in used or headings[c]]
+    if time is not None:
+        counted.remove(used[time])
+    for column in (c for c in range(len(used)) if c != time):
         name, units = names[column], _units_in(names[column])
         quantity = quantity_of(units)
         channel = Channel(
             table[:, column],
             dt_s=dt_s,
             units=units if quantity else None,
-            number=number,
+            number=counted.index(used[column]) + 1,
             label=name,
             quantity=quantity,
             vertical=bool(_VERTICAL.search(name)),
@@ -107,6 +116,15 @@ def _is_data(fields: list[str], count: int) -> bool:
     )
 
 
+def _lacks_only_its_time(fields: list[str], count: int) -> bool:
+    """A first row whose time is damaged, which must not pass for the names."""
+    return (
+        len(fields) == count > 2
+        and not _TIME.match(fields[0])
+        and all("." in _point(each) and to_number(_point(each)) is not None for each in fields[1:])
+    )
+
+
 def _names(above: list[str], separator: str | None, count: int) -> list[str]:
     """The names in the line above the numbers, joined to their units if those have a line."""
     rows = []
@@ -121,7 +139,8 @@ def _names(above: list[str], separator: str | None, count: int) -> list[str]:
         return [""] * count
     bare = [name.strip("()[]") for name in rows[-1]]
     if len(rows) == 2 and len(rows[0]) == count and quantity_of(bare[-1]):
-        return [f"{name} ({units})" for name, units in zip(rows[0], bare, strict=True)]
+        pairs = zip(rows[0], bare, strict=True)
+        return [name if _units_in(name) == units else f"{name} ({units})" for name, units in pairs]
     return rows[-1]
 
 

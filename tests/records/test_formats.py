@@ -160,3 +160,28 @@ def test_bad_input_names_the_file_and_the_cause(read, text, options, message):
 def test_missing_file(tmp_path):
     with pytest.raises(InputError, match="absent.AT2: cannot be read"):
         read_record(tmp_path / "absent.AT2")
+
+
+def test_an_empty_column_keeps_its_channel_number(tmp_path):
+    path = tmp_path / "dead.csv"
+    path.write_text("time,a,b,c\n0.00,,0.1,0.3\n0.01,,0.2,0.4\n")
+    assert read_record(path, channel=2, units="g").pga_g == 0.2
+    with pytest.raises(InputError, match='no channel "1"'):
+        read_record(path, channel=1, units="g")
+
+
+@pytest.mark.parametrize("first", ["#REF!", "about 0.00"])
+def test_a_damaged_first_time_is_not_taken_for_a_title(tmp_path, first):
+    path = tmp_path / "damaged.csv"
+    path.write_text(f"time,a,b\n{first},0.5,0.1\n0.01,0.1,0.3\n0.02,0.2,0.4\n")
+    with pytest.raises(InputError, match="line 2"):
+        read_record(path, channel=1, units="g")
+
+
+@pytest.mark.parametrize(
+    ("header", "channel"), [("time (s),a (g),b (g)\ns,g,g", "b"), ("time,0.0,90.0", "90.0")]
+)
+def test_names_with_units_twice_or_that_are_numbers(tmp_path, header, channel):
+    path = tmp_path / "named.csv"
+    path.write_text(f"{header}\n0.00,0.1,0.3\n0.01,0.2,0.4\n")
+    assert read_record(path, channel=channel, units="g").pga_g == 0.4
