@@ -1,5 +1,6 @@
 """Linear buildings on a fixed base. Lists run from the lowest storey up."""
 
+import warnings
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -49,7 +50,23 @@ class Building:
         heights = DEFAULT_STOREY_HEIGHT_M if storey_heights_m is None else storey_heights_m
         heights = checks.positive("storey_heights_m", heights, item="storey")
         self.storey_heights_m = checks.one_each("storey_heights_m", heights, self.storeys, "storey")
+        checks.require_own_heights(self.storey_heights_m)
         self.damping = checks.one_each("damping", checks.damping_ratios(damping), size, "mode")
+        if type(self) is Building:
+            self._warn_if_upside_down()
+
+    def _warn_if_upside_down(self) -> None:
+        """Many textbooks number floors from the roof down."""
+        for rows in (self._rows[name] for name in ("x", "y") if name in self._rows):
+            push = self.mass_matrix[:, rows].sum(axis=1)
+            sway = np.linalg.solve(self.stiffness_matrix, push)[rows]
+            if sway[0] > 1.001 * sway[-1]:
+                warnings.warn(
+                    "Pushed sideways, floor 1 moves further than the roof, so the matrices seem "
+                    "to run from the roof down. Put the lowest floor in the first row and column.",
+                    stacklevel=3,
+                )
+                return
 
     def __setattr__(self, name: str, value: object) -> None:
         if name in vars(self):

@@ -66,10 +66,20 @@ def one_each(name: str, array: Array, count: int, item: str) -> Array:
 
 def damping_ratios(values: ArrayLike, *, undamped: bool = False) -> Array:
     array = numbers("damping", values, item="mode")
-    good = (array >= 0 if undamped else array > 0) & (array < 1)
     rule = "a share of critical between 0 and 1: write 5% as 0.05"
-    require("damping", array, good, rule, item="mode")
+    require("damping", array, (array >= 0) & (array < 1), rule, item="mode")
+    rule = "above 0: for an undamped time history, 1e-9 serves"
+    require("damping", array, undamped | (array > 0), rule, item="mode")
     return array
+
+
+def require_own_heights(heights_m: Array) -> None:
+    """Refuse floor levels in place of storey heights, which would shrink every drift ratio."""
+    if len(heights_m) > 2 and np.all(np.diff(heights_m) > 2.2):
+        raise InputError(
+            f"storey_heights_m climbs from {heights_m[0]:g} to {heights_m[-1]:g} m, as the levels "
+            "of floors do. Give each storey's own height, from its floor to the next."
+        )
 
 
 def require_type(value: object, kind: type, remedy: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.constants import g
 
+from structural import checks
 from structural.errors import InputError
 from structural.records import Record
 
@@ -30,6 +31,9 @@ class Sensor:
     record: Record
     displacement_m: ArrayLike | None = None
     name: str = ""
+
+    def __post_init__(self) -> None:
+        checks.require_type(self.record, Record, "Give the sensor Record(acceleration_g, dt_s).")
 
     def __str__(self) -> str:
         name = self.name or self.record.name
@@ -66,6 +70,7 @@ def relative_motions(
 
 def _checked(sensors: Sequence[Sensor], storeys: int) -> list[Sensor]:
     for sensor in sensors:
+        checks.require_type(sensor, Sensor, "Give each record as Sensor(floor, record).")
         if not (isinstance(sensor.floor, int | np.integer) and 0 <= sensor.floor <= storeys):
             raise InputError(
                 f"The {sensor} is on a floor that does not exist. Floors count from 0, the base, "
@@ -137,4 +142,5 @@ def floor_levels_m(storey_heights_m: ArrayLike) -> Array:
     heights = np.asarray(storey_heights_m, dtype=float)
     if heights.ndim != 1 or not heights.size or not np.all(np.isfinite(heights) & (heights > 0)):
         raise InputError("storey_heights_m must give each storey a height above zero.")
+    checks.require_own_heights(heights)
     return np.r_[0, np.cumsum(heights)]

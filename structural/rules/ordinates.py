@@ -1,5 +1,7 @@
 """The spectral ordinates of a building's modes, which every rule starts from."""
 
+import warnings
+
 import numpy as np
 
 from structural import checks
@@ -10,15 +12,28 @@ from structural.record_spectra import RecordSpectrum
 from structural.records import G_M_S2
 from structural.spectra import Spectrum, damping_factors
 
+# Most spectra have peaked by this period, so a line from PGA to a later ordinate cuts the peak off.
+LATEST_START_S = 0.3
+
 
 def require_reach(building: Building, spectrum: Spectrum) -> None:
     checks.require_type(building, Building, "Give the building first, then the spectrum.")
     checks.require_type(spectrum, Spectrum, "For a record, pass response_spectrum(record).")
+    if isinstance(spectrum, RecordSpectrum):
+        return
     first, last = building.periods_s[0], spectrum.periods_s[-1]
-    if first > last * (1 + 1e-9) and not isinstance(spectrum, RecordSpectrum):
+    if first > last * (1 + 1e-9):
         raise InputError(
             f"The spectrum ends at {last:g} s, and does not reach the building's first period, "
             f"{first:.4g} s. Add ordinates up to that period, or check the building's units."
+        )
+    start = spectrum.periods_s[spectrum.periods_s > 0][0]
+    if start > LATEST_START_S and building.periods_s[-1] < start * (1 - 1e-3):
+        warnings.warn(
+            f"The spectrum has no ordinate between PGA and {start:g} s, but the building has modes "
+            "there. They miss the spectrum's peak, so results may be far too low. Add ordinates "
+            "from 0.1 s.",
+            stacklevel=3,
         )
 
 

@@ -244,3 +244,13 @@ class TestBadInput:
     def test_a_node_is_harmless_when_another_sensor_sees_the_mode(self):
         motions = self.interpolate([0, 2, 5], modes=[1, 2])
         assert np.allclose(motions.acceleration_g, self.acceleration, rtol=0, atol=1e-12)
+
+
+def test_bare_arrays_and_floor_levels_are_refused():
+    record = Record([0, 0.1], 0.01)
+    with pytest.raises(InputError, match="A Record is needed"):
+        Sensor(0, record.acceleration_g)
+    with pytest.raises(InputError, match="A Sensor is needed"):
+        interpolate_floors([record, record], [3], shapes=None)
+    with pytest.raises(InputError, match="each storey's own height"):
+        flexural_shear_modes([3, 6, 9], alpha=5)

@@ -123,3 +123,24 @@ def test_import_is_light():
     heavy = "{'scipy.signal', 'scipy.stats', 'scipy.optimize', 'riskgis'}"
     code = f"import structural, sys; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
+def test_floor_levels_do_not_pass_for_storey_heights():
+    with pytest.raises(InputError, match="climbs from 3 to 9 m"):
+        ShearBuilding([1e5] * 3, 1e8, storey_heights_m=[3, 6, 9])
+    assert ShearBuilding([1e5] * 3, 1e8, storey_heights_m=[3, 4, 8]).floor_heights_m[-1] == 15
+
+
+@pytest.mark.filterwarnings("error")
+def test_matrices_from_the_roof_down_are_flagged():
+    for name in ("BD3", "BD4", "kote"):
+        model = example_building(name)
+        mass, stiffness, labels = model.mass_matrix, model.stiffness_matrix, model.directions
+        Building(mass, stiffness, directions=labels)
+        with pytest.warns(UserWarning, match="from the roof down"):
+            Building(np.flip(mass), np.flip(stiffness), directions=labels[::-1])
+
+
+def test_no_damping_is_refused_with_a_way_round():
+    with pytest.raises(InputError, match="above 0: for an undamped time history, 1e-9 serves"):
+        ShearBuilding([1e5], [1e8], damping=0)

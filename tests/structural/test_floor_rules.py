@@ -126,6 +126,7 @@ def test_a_building_whose_damping_is_not_the_spectrums(far_field, median_spectru
         )
 
 
+@pytest.mark.filterwarnings("ignore:The spectrum has no ordinate")
 def test_asce_7():
     building, spectrum = regular_building(2, 0.8), Spectrum([1], [1], 0.3)
     assert_allclose(peak_floor_acceleration(building, spectrum, "asce-7-16"), [0.6, 0.9])
