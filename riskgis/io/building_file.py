@@ -15,6 +15,8 @@ from structural.rules import FLOOR_RULES, MODAL_RULES
 
 HISTORY = "time-history"
 _LARGEST_PSA_G = 15.0
+# An endless square wave in resonance gives 2 / (pi damping), and no motion gives more.
+_LARGEST_PSA_OVER_PGA = 12.8
 
 
 class SpectrumKeys(Section):
@@ -76,6 +78,11 @@ def read_spectrum(keys: SpectrumKeys) -> tuple[Spectrum, list[str]]:
     if keys.pga_g is None and periods_s.min() > 0:
         raise InputError(f"{keys.table.name} gives no PGA. Add a row for period 0, or give pga_g.")
     spectrum = Spectrum(periods_s, psa_g, keys.pga_g or psa_g[periods_s.argmin()])
+    if (ratio := psa_g.max() / spectrum.pga_g) > _LARGEST_PSA_OVER_PGA:
+        raise InputError(
+            f"{keys.table.name} reaches {ratio:.0f} times its PGA, which no motion can at 5% "
+            "damping. Give psa_g in g: not in m/s2, and not as a multiple of PGA."
+        )
     return spectrum, [f"Shaking: the spectrum in {keys.table.name}, at 5% damping.", *table.notes]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     PlainValidator,
@@ -25,6 +26,12 @@ MOST_STOREYS = 300
 
 def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
+
+
+def _known_format(value: int) -> int:
+    if value != 1:
+        raise ValueError("this riskgis reads format 1. Upgrade it, or correct the number")
+    return value
 
 
 def _channel(value: Any) -> int | str:
@@ -53,6 +60,7 @@ def _matrix_rows(value: Any, info: ValidationInfo) -> Any:
     return rows
 
 
+Format = Annotated[Count, AfterValidator(_known_format)]
 # One number stands for every storey, or every mode.
 Positives = Annotated[tuple[Positive, ...], BeforeValidator(_listed), Field(min_length=1)]
 Numbers = Annotated[tuple[Number, ...], BeforeValidator(_listed), Field(min_length=1)]
@@ -167,7 +175,7 @@ class ComponentKeys(Section):
 
 
 class StudyKeys(Section):
-    format: Literal[1] = 1
+    format: Format = 1
     name: Name
     building: BuildingKeys
     losses: LossKeys = LossKeys()

@@ -6,12 +6,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from riskgis import __version__
+from riskgis.io.building_keys import Format
 from riskgis.io.spreadsheet import write_csv
 from riskgis.io.toml_file import read_toml
 from riskgis.keys import Count, Number, Section, validate
@@ -67,7 +68,7 @@ class MachineKeys(Section):
 
 
 class FoundationKeys(Section):
-    format: Literal[1] = 1
+    format: Format = 1
     name: Label
     frequencies_hz: Steps
     distances_m: Steps = []

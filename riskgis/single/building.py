@@ -7,11 +7,15 @@ import numpy as np
 
 import riskgis
 from riskgis.arrays import Array, Columns
+from riskgis.city import prepare
 from riskgis.io.building_components import study_constants
 from riskgis.io.building_file import HISTORY, BuildingFile, read_spectrum, scenario_source
 from riskgis.io.building_keys import read_study
 from riskgis.io.building_model import make_building, read_horizontal
+from riskgis.io.earthquake import read_event
+from riskgis.io.sites import read_ground
 from riskgis.maps.building import Panel
+from riskgis.scenario import Scenario
 from riskgis.single.losses import add_losses
 from riskgis.single.study import Study, largest_drift, to_roof
 from structural import (
@@ -30,39 +34,58 @@ from structural.rules import FLOOR_RULES, MODAL_RULES
 from structural.rules.ordinates import modal_psa_g
 from structural.yielding import yielding_floor_acceleration
 
+_STEPS_PER_PERIOD = 20  # which miss the crest of a sine by 1.2% at most
+
 
 def study_building(path: Path) -> Study:
     keys = read_study(path, BuildingFile)
     study = Study(keys.name)
     with at(path.name):
-        with at("[building]"):
+        with at("[building]"), study.heeding_warnings():
             building = make_building(keys.building)
             assert building is not None
-            _check_period(building)
+            _check_units(study, building, keys.building.direction)
         with study.heeding_warnings():
-            spectrum, record = _shaking(study, keys, path.parent)
+            spectrum, record = _shaking(study, keys, building, path.parent)
         _add_modes(study, building, keys)
         angle_deg = {"x": 0, "y": 90}[keys.building.direction]
         history = time_history(building, record, angle_deg=angle_deg) if record else None
-        add_losses(study, keys, *_add_demands(study, keys, building, spectrum, history))
+        with study.heeding_warnings():
+            demands = _add_demands(study, keys, building, spectrum, history)
+        add_losses(study, keys, *demands)
     return study
 
 
-def _check_period(building: Building) -> None:
+def _check_units(study: Study, building: Building, direction: str) -> None:
     limits, period_s = study_constants(), building.periods_s[0]
     if not limits["shortest_plausible_period_s"] < period_s < limits["longest_plausible_period_s"]:
         raise InputError(
             f"its first period would be {period_s:.3g} s, which no building has. Give masses in kg "
             "and stiffnesses in N/m."
         )
+    floor_kg = np.sum(building.modes.participation[direction] ** 2) / building.storeys
+    if floor_kg < limits["lightest_plausible_floor_kg"]:
+        study.cautions.append(
+            f"A floor weighs only {floor_kg:,.0f} kg on average. Check that masses are in kg, not "
+            "tonnes, and stiffnesses in N/m."
+        )
 
 
-def _shaking(study: Study, keys: BuildingFile, folder: Path) -> tuple[Spectrum, Record | None]:
+def _shaking(
+    study: Study, keys: BuildingFile, building: Building, folder: Path
+) -> tuple[Spectrum, Record | None]:
     if keys.record:
         with at("[record]"):
             series = read_horizontal(keys.record, "acceleration")
         record = Record(series.values, series.dt_s, series.name)
         study.notes.append(f"Shaking: the record {record.name}.")
+        period_s = building.periods_s[building.modes.fundamental(keys.building.direction)]
+        record = record.refined(period_s / _STEPS_PER_PERIOD)
+        if record.dt_s < series.dt_s:
+            study.notes.append(
+                f"Its steps of {series.dt_s:g} s are cut to {record.dt_s:.3g} s, to find the peaks "
+                "that fall between them."
+            )
         return response_spectrum(record), record
     if keys.spectrum:
         with at("[spectrum]"):
@@ -77,7 +100,22 @@ def _shaking(study: Study, keys: BuildingFile, folder: Path) -> tuple[Spectrum, 
         f"Shaking: the median at longitude {keys.place.longitude:g}, latitude "
         f'{keys.place.latitude:g} in "{scenario.name}". It is as likely to be stronger as weaker.'
     )
+    _heed_scenario(study, scenario)
     return spectrum, None
+
+
+def _heed_scenario(study: Study, scenario: Scenario) -> None:
+    """What a run says of its earthquake, ground and shaking. The rest is about the city."""
+    city, keys = prepare(scenario), scenario.shaking
+    event = read_event(scenario.earthquake, city.coefficients, city.ground.sites.positions_km)
+    notes = [*event.notes, *city.shaking(scenario, event).notes]
+    read_ground(scenario, city.land, city.coefficients.constants, notes)
+    study.cautions += [f"In the scenario: {note}" for note in notes]
+    if keys.vs30_m_s is None and not (keys.given or keys.soil_factors):
+        study.notes.append(
+            "The scenario describes no soil, so the ground is firm. Soft soil and reclaimed land "
+            "would shake harder."
+        )
 
 
 def _add_modes(study: Study, building: Building, keys: BuildingFile) -> None:

@@ -16,7 +16,7 @@ from riskgis.io.sensors_file import SensorsFile, read_sensors, read_shapes
 from riskgis.maps.building import Panel
 from riskgis.single.losses import add_losses
 from riskgis.single.study import Study, largest_drift, to_roof
-from structural import Building, InputError
+from structural import Building, InputError, Record
 from structural.instrumented import (
     FloorMotions,
     Sensor,
@@ -51,7 +51,8 @@ def advise(path: Path, count: int) -> str:
     """Where `count` sensors above the base should go. No record is read."""
     keys = read_study(path, SensorsFile)
     with at(path.name):
-        _, _, shapes = _describe(Study(keys.name), keys)
+        study = Study(keys.name)
+        _, _, shapes = _describe(study, keys)
         if shapes is None:
             raise InputError("advice needs mode shapes. Give a model, or [mode_shapes].")
         present = sorted({each.floor for each in keys.sensors} - {0})
@@ -62,7 +63,7 @@ def advise(path: Path, count: int) -> str:
             f"{label}: the base and {_placed(shapes, advise_floors(shapes, count, keep=kept))}."
             for label, kept in options.items()
         ]
-    return "\n".join(lines)
+    return "\n".join([*lines, *(f"Caution: {each}" for each in study.cautions)])
 
 
 def _placed(shapes: Array, floors: list[int]) -> str:
@@ -72,7 +73,7 @@ def _placed(shapes: Array, floors: list[int]) -> str:
 
 def _describe(study: Study, keys: SensorsFile) -> tuple[Building | None, Array, Array | None]:
     """The model if there is one, the storey heights, and the mode shapes."""
-    with at("[building]"):
+    with at("[building]"), study.heeding_warnings():
         building = make_building(keys.building)
         storeys = building.storeys if building else count_storeys(keys.building)
         heights_m = storey_heights_m(keys.building, storeys)
@@ -181,7 +182,8 @@ def _note_method(
             f"the last {TAPERED_SHARE:.0%} of each record tapered. Permanent drift is lost."
         )
         # At twice its corner the filter passes 99.6%.
-        if building and 2 * corner_hz > (first_hz := 1 / building.periods_s[0]):
+        first_hz = 1 / building.periods_s[0] if building else _sway_hz(motions)
+        if 2 * corner_hz > first_hz:
             study.cautions.append(
                 f"The filter cuts into the first mode, at {first_hz:.2g} Hz, so drifts are too "
                 f"low. Set analysis.high_pass_hz below {first_hz / 2:.2g}."
@@ -193,6 +195,13 @@ def _note_method(
             f"{largest_drift(motions.peak_drift_ratio)}, so the building may have yielded. "
             "Interpolation holds only a little way past yield, and can miss a storey that gave way."
         )
+
+
+def _sway_hz(motions: FloorMotions) -> float:
+    """The lowest frequency at which the roof moves strongly on the base: about the first mode's."""
+    relative_g = motions.acceleration_g[-1] - motions.acceleration_g[0]
+    hz, amplitudes = Record(relative_g - relative_g.mean(), motions.dt_s).fourier_spectrum()
+    return float(hz[(amplitudes >= amplitudes.max() / 2).argmax()])
 
 
 def _note_advice(study: Study, shapes: Array, floors: list[int]) -> None:

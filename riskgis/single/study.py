@@ -53,7 +53,11 @@ class Study:
             warnings.simplefilter("always")
             yield
         kept = self.notes if minor else self.cautions
-        kept += [text for text in dict.fromkeys(str(w.message) for w in caught) if text not in kept]
+        for text in (str(each.message) for each in caught):
+            if not minor and text in self.notes:
+                self.notes.remove(text)
+            if text not in kept + self.cautions:
+                kept.append(text)
 
     def save(self, folder: Path, *, plots: bool = True) -> None:
         summary = {"format": 1, "riskgis": __version__} | {

@@ -78,10 +78,16 @@ def test_a_place_takes_the_scenario_s_spectrum(write):
         "town.toml",
     )
     place = "[place]\nscenario = 'town.toml'\nlongitude = 73.005\nlatitude = 19.005\n"
-    floors = study_building(write(ONE.replace(SHAKING, place))).tables["floors"]
+    study = study_building(write(ONE.replace(SHAKING, place)))
+    floors = study.tables["floors"]
+    assert any("describes no soil" in note for note in study.notes)
     spectrum = riskgis.spectrum_at(riskgis.load_scenario(scenario), 73.005, 19.005)
     assert floors["acceleration_g"][0] == spectrum.pga_g
     assert floors["elastic_storey_shear_n"][0] == pytest.approx(spectrum.psa_at(0.3) * 9.80665e5)
+
+    scenario.write_text(scenario.read_text().replace("magnitude = 6", "magnitude = 8.6"))
+    cautions = study_building(write(ONE.replace(SHAKING, place))).cautions
+    assert any(each.startswith("In the scenario") and "8.6" in each for each in cautions)
 
 
 def test_strength_caps_acceleration_keeps_drift_and_is_announced(write):
@@ -158,6 +164,7 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path):
         (TWO.replace("[2e5, 1e5]", "[200, 100]"), "Give masses in kg"),
         (TWO + "example = 'BD1'", "example cannot go with masses_kg"),
         (TWO + "direction = 'y'", "cannot move along"),
+        ("format = 2\n" + TWO, "this riskgis reads format 1"),
         (TWO + "damping = 5", "write 5% as 0.05"),
         (TWO + "storey_heights_m = 3200", "in metres"),
         (ONE.replace("storeys = 1", ""), "Add storeys"),
@@ -183,7 +190,39 @@ def test_bad_input_names_the_cause(write, text, message):
         study_building(write(text))
 
 
-def test_a_vertical_record_is_refused(write):
-    write("time,up (g)\n0,0.1\n0.01,0.2\n", "up.csv")
+@pytest.mark.parametrize("name", ["up", "z", "V", "acc_z", "HNZ"])
+def test_a_vertical_record_is_refused(write, name):
+    write(f"time,{name} (g)\n0,0.1\n0.01,0.2\n", "up.csv")
     with pytest.raises(InputError, match="up.csv is a vertical component"):
         study_building(write(TWO.replace(SHAKING, "[record]\nfile = 'up.csv'\n")))
+
+
+def test_a_stiff_building_s_peak_between_samples_is_found(write):
+    # A step in the ground's acceleration doubles the static drift after half a period: 0.03 s.
+    write("time,east (g)\n0,0.1\n0.02,0.1\n0.04,0.1\n0.06,0.099\n", "step.csv")
+    stiffness = 1e5 * (2 * np.pi / 0.06) ** 2
+    text = ONE.replace(SHAKING, "[record]\nfile = 'step.csv'\n")
+    text = text.replace(str(STIFFNESS), str(stiffness)) + "damping = 1e-9"
+    assert study_building(write(text)).tables["floors"]["acceleration_g"][1] == pytest.approx(
+        0.2, rel=0.01
+    )
+
+
+def test_a_spectrum_that_starts_past_its_peak_is_announced_once(write):
+    write("period_s,psa_g\n0,0.1\n1,0.1\n2,0.05\n", "late.csv")
+    study = study_building(write(ONE.replace(SHAKING, "[spectrum]\ntable = 'late.csv'\n")))
+    assert "no ordinate between PGA and 1 s" in study.cautions[0]
+    assert " ".join(study.cautions + study.notes).count("no ordinate") == 1
+
+
+def test_a_spectrum_in_other_units_than_its_pga_is_refused(write):
+    write("period_s,psa_g\n0.1,4.9\n1,2\n", "si.csv")
+    with pytest.raises(InputError, match="si.csv reaches 24 times its PGA"):
+        study_building(write(ONE.replace('soil = "rock"', "table = 'si.csv'")))
+
+
+def test_tonnes_and_upside_down_matrices_are_announced(write):
+    text = f"format = '1'\n{SHAKING}[building]\nmass_matrix = [[100, 0], [0, 100]]\n"
+    study = study_building(write(text + "stiffness_matrix = [[1e5, -1e5], [-1e5, 2e5]]"))
+    assert "only 100 kg" in study.cautions[0]
+    assert "from the roof down" in study.cautions[1]

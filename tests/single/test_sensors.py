@@ -90,6 +90,12 @@ def test_a_filter_that_cuts_the_first_mode_is_announced(run):
     assert any("cuts into the first mode" in each for each in study.cautions)
 
 
+@pytest.mark.parametrize(("corner_hz", "cuts"), [(0.3, False), (0.8, True)])
+def test_without_a_model_the_records_show_the_first_mode(run, corner_hz, cuts):
+    study = run(f"{BY_TABLE}[analysis]\nhigh_pass_hz = {corner_hz}\n{BASE}{ROOF}")
+    assert any("cuts into the first mode" in each for each in study.cautions) == cuts
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
