@@ -88,6 +88,7 @@ def vertical_response(
     impedance, motion = _solve(site, np.append(0, frequencies), distances, refinement)
     static, impedance, motion = impedance[0], impedance[1:], motion[1:]
     _warn_if_faint(motion, frequencies, distances)
+    _warn_if_rough(site, frequencies, distances, refinement)
 
     omega = 2 * math.pi * frequencies
     a0 = omega * short_half_side_m(footing) / site.layers[site.beside].vs_m_s
@@ -123,6 +124,25 @@ def _warn_if_faint(motion: Complex, frequencies_hz: Real, distances_m: Real) -> 
             f"as much as the footing (the nearest is at {distances_m[columns[nearest]]:g} m and "
             f"{frequencies_hz[rows[nearest]]:g} Hz). Read those values as nil: their digits are "
             "not reliable.",
+            stacklevel=3,
+        )
+
+
+def _warn_if_rough(site: Site, frequencies_hz: Real, distances_m: Real, refinement: int) -> None:
+    if len(distances_m) and max(each.poisson for each in site.layers) > 0.499:
+        warnings.warn(
+            "With a Poisson's ratio above 0.499, faint or distant ground motion can be out by 10% "
+            "or more. Compare it with that for 0.499.",
+            stacklevel=3,
+        )
+    # A layer guides several waves, which beat against each other until damping ends them.
+    guides = [each for each in site.layers if math.isfinite(each.thickness_m)]
+    far_m = 10 * shortest_wave_m(site, frequencies_hz.max(initial=0))
+    rings = any(each.damping < 0.01 for each in guides)
+    if rings and refinement == 1 and distances_m.max(initial=0) > far_m:
+        warnings.warn(
+            f"Beyond {far_m:.3g} m, along a layer with a damping below 0.01, errors of phase can "
+            "put the ground's motion out by some percent. Check it with refinement = 2.",
             stacklevel=3,
         )
 

@@ -138,6 +138,7 @@ def test_embedment_stiffens_and_damps_as_pais_and_kausel_found():
         (Footing(1, 1, 0.4), [soil(poisson=0.4999, damping=0)]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:With a Poisson")
 def test_halving_the_mesh_changes_little(footing, layers):
     distances = footing.half_length_m + np.array([0.2, 2, 10])
     coarse, fine = (
@@ -166,6 +167,13 @@ def test_a_machine_adds_its_inertia():
     )
     ground = abs(expected * impedance) * 0.01603
     assert abs(found.surface_displacement_m[0, 0]) == pytest.approx(ground, rel=0.004)
+
+
+def test_ground_motion_that_may_be_rough_is_flagged():
+    with pytest.warns(UserWarning, match="Poisson's ratio above 0.499"):
+        vertical_response(SQUARE, [soil(4, poisson=0.4999)], 0, distances_m=2)
+    with pytest.warns(UserWarning, match="Beyond 31.4 m, along a layer"):
+        vertical_response(SQUARE, [soil(2, damping=0.002)], 2, distances_m=40)
 
 
 def test_motion_too_faint_to_trust_is_flagged():
