@@ -47,7 +47,7 @@ def embed(lattice: Lattice, number: Index, length_km: float) -> Field:
     correlation has negative eigenvalues, which must be set to zero.
     """
     shape = lattice.rows, lattice.columns
-    decay = 3 * lattice.cell_size_m / max(length_km * 1000, 1e-9)  # per cell
+    decay = 3 * lattice.cell_size_m / np.clip(length_km * 1000, 1e-9, 1e15)  # per cell
     wanted = np.exp(-decay * np.hypot(*np.ogrid[: shape[0], : shape[1]]))
     reach = -np.log(TOLERANCE * 0.8) / decay
     for growth in itertools.count():
@@ -59,12 +59,25 @@ def embed(lattice: Lattice, number: Index, length_km: float) -> Field:
             for side, margin in zip(shape, margins, strict=True)
         ]
         down, across = (np.minimum(np.arange(side), side - np.arange(side)) for side in sides)
-        eigenvalues = np.maximum(fft.fft2(np.exp(-decay * np.hypot(down[:, None], across))).real, 0)
+        distance = _levelled(np.hypot(down[:, None], across), np.hypot(*shape), min(sides) / 2)
+        eigenvalues = np.maximum(fft.fft2(np.exp(-decay * distance)).real, 0)
         eigenvalues /= eigenvalues.sum()
         achieved = fft.fft2(eigenvalues).real[: shape[0], : shape[1]]
         if np.abs(achieved - wanted).max() <= TOLERANCE:
             break
     return Field(np.sqrt(eigenvalues).astype(np.float32), shape, number)
+
+
+def _levelled(distance: Array, start: float, end: float) -> Array:
+    """Bend distances beyond any pair of cells, so that they are level where the torus wraps.
+
+    The kink there gives the negative eigenvalues. Left in, it would need a torus as long as the
+    correlation, however small the city.
+    """
+    if end <= start:
+        return distance
+    beyond = np.clip(distance - start, 0, end - start)
+    return np.minimum(distance, start) + beyond - beyond**2 / (2 * (end - start))
 
 
 def truncated_quantile(chance: Array, sigmas: float) -> Array:

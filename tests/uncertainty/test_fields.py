@@ -31,9 +31,10 @@ def test_variance_and_correlation_on_a_city_40_km_long(length_km):
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 50), (5, 4), (200, 3), (90, 60)])
-@pytest.mark.parametrize("length_km", [0, 0.3, 8.5, 40.7, 5000])
+@pytest.mark.parametrize("length_km", [0, 0.3, 8.5, 40.7, 300, 1000, 5000])
 def test_the_embedding_s_own_covariance_is_the_stated_one(shape, length_km):
     field = embed(Lattice(0, 0, 400, *shape), np.arange(1), length_km)
+    assert max(field.amplitudes.shape) <= 5 * max(shape)  # however long the correlation
     found = np.fft.fft2(field.amplitudes.astype(float) ** 2).real[: shape[0], : shape[1]]
     distance_km = 0.4 * np.hypot(*np.ogrid[: shape[0], : shape[1]])
     assert found == pytest.approx(np.exp(-3 * distance_km / max(length_km, 1e-9)), abs=0.005)
