@@ -26,6 +26,8 @@ from structural.errors import InputError, choose
 # The sections that a city does not depend on, but for the keys of [shaking] that give its ground.
 _PER_RUN = {"name", "earthquake", "shaking", "uncertainty", "money", "report"}
 _GROUND = ("vs30", "soil")
+# No earthquake or soil factor takes the built-in laws this far, so a coefficient is mistyped.
+_ABSURD_PGA_G = 1e4
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ class City:
         law, shaking = self.coefficients.laws[model or keys.model], None
         if event.source is not None:
             shaking = shake(law, event.source, self.ground.sites, relation)
+            if not shaking.pga_g.max() < _ABSURD_PGA_G:
+                raise InputError(
+                    f"{law.name} gives a PGA of {shaking.pga_g.max():.3g} g. Check the numbers in "
+                    f"{' and '.join(f'tables.{name}' for name in law.table_names)}."
+                )
         if keys.given:
             shaking = read_given_shaking(keys, self.land, relation, shaking)
         assert shaking is not None
@@ -60,8 +67,9 @@ class City:
         assert event.keys.time is not None
         constants, factor = self.coefficients.constants, scenario.money.factor or 1.0
         uses = self.coefficients.occupancies
-        hour = int(event.keys.time[:2])
-        indoors = constants["floating_from_hour"] <= hour < constants["floating_until_hour"]
+        hour, minute = map(int, event.keys.time.split(":"))
+        now = hour + minute / 60
+        indoors = constants["floating_from_hour"] <= now < constants["floating_until_hour"]
         floating = self.exposure.residents.sum() * scenario.population.floating_share * indoors
         return Rates(
             period=period_of(hour),

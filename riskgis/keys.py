@@ -1,7 +1,7 @@
 """Validation of the TOML files that users write, with errors that give the remedy."""
 
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -78,6 +78,11 @@ def _explain(model: type[Section], problem: Mapping[str, Any]) -> str:
         return f"[{key}]: {message}." if key else f"{message}."
     shown = f'"{value}"' if isinstance(value, str) else str(value)
     return f"{key} = {shown}: {message}."
+
+
+def is_key(model: type[Section], path: Sequence[str]) -> bool:
+    """Numbers in the path count the entries of a list."""
+    return tuple(part for part in path if not part.isdigit()) in _all_keys(model)
 
 
 def _all_keys(annotation: Any, parent: tuple[str, ...] = ()) -> list[tuple[str, ...]]:

@@ -3,15 +3,25 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from riskgis.city import period_of
+from riskgis.hazard.laws import LAWS
+from riskgis.io.cell_values import normal_key
+from riskgis.io.given_shaking import MOST_PGA_G
+from riskgis.io.tables import DERIVED
 from riskgis.losses.assess import MEASURES
 from riskgis.losses.built_in import BuiltIn
 from riskgis.losses.stock import StockResponse
 from riskgis.outcome import Outcome
 from riskgis.scenario.outcome import CURRENCY, PRICE_YEAR
 from structural.tables import constants as constants_of
+
+_FOR_FLOORS = {"capacities", "nonstructural_fragilities", "repair_costs"}
+# What each derived table is worked out from, unless the user gives it.
+_FOLLOWS_FROM = {
+    "damage_matrices": ("building_types",),
+    "damage_ratios": ("building_types", "damage_matrices", "grade_costs"),
+    "injury_rates": ("damage_matrices", "damage_ratios", "trapped_shares"),
+}
 
 
 def cautions(outcome: Outcome) -> Iterator[str]:
@@ -20,6 +30,12 @@ def cautions(outcome: Outcome) -> Iterator[str]:
     yield from (*outcome.event.notes, *city.notes, *outcome.shaking.notes)
     if outcome.ranges:
         yield from outcome.ranges.notes
+    yield from (*_overridden_event(outcome), *_idle_tables(outcome))
+    if (pga_g := outcome.shaking.pga_g.max()) > MOST_PGA_G:
+        yield (
+            f"PGA reaches {pga_g:.3g} g, which is more than has ever been recorded. Do not rely on "
+            "the figures of the cells that shake hardest."
+        )
     if keys.soil_factors and outcome.uses_vs30:
         yield (
             f"shaking.soil_factors multiply the shaking of {keys.model}, which already includes "
@@ -61,6 +77,62 @@ def cautions(outcome: Outcome) -> Iterator[str]:
             )
 
 
+def _overridden_event(outcome: Outcome) -> Iterator[str]:
+    """A run must not pass for an earthquake whose size, place or hour it does not have."""
+    if name := outcome.scenario.earthquake.event:
+        listed, used = outcome.city.coefficients.events[normal_key(name)], dict(outcome.event.keys)
+        if changes := [
+            f"{key} is {used[key]}, not {value}"
+            for key, value in listed.items()
+            if used[key] != value
+        ]:
+            yield f"This is not {name} as the catalogue has it: {'; '.join(changes)}."
+
+
+def _idle_tables(outcome: Outcome) -> Iterator[str]:
+    """Replaced tables that do less than their author may think."""
+    scenario, methods, own = outcome.scenario, outcome.methods, outcome.scenario.tables
+    laws = [scenario.shaking.model, *(scenario.uncertainty.models if outcome.ranges else ())]
+    of_laws = {name for law in LAWS.values() for name in law.table_names}
+    built_in = isinstance(outcome.city.vulnerability, BuiltIn)
+    for idle, names, reason in (
+        (
+            True,
+            of_laws.difference(*(LAWS[law].table_names for law in laws)),
+            "that law is not used",
+        ),
+        (not scenario.earthquake.event, {"earthquakes"}, "no earthquake.event is given"),
+        (not scenario.area.cells, {"land_classes"}, "there is no area.cells"),
+        (built_in, {"gem_taxonomy"}, "there are no curves under [damage]"),
+        (
+            not built_in,
+            {*DERIVED, *_FOR_FLOORS, "trapped_shares"},
+            "the curves of [damage] are used",
+        ),
+        (
+            methods["casualties"] == "severity",
+            {"injury_rates", "trapped_shares"},
+            'it needs losses.casualties = "riskiitb"',
+        ),
+        (methods["nonstructural"] == "intensity", _FOR_FLOORS, "it serves the floors method"),
+    ):
+        for name in sorted(own.keys() & names) if idle else ():
+            yield f"tables.{name} changes none of the totals: {reason}."
+    if not built_in:
+        return
+    if "damage_ratios" in own and methods["nonstructural"] == "floors":
+        yield (
+            "The nonstructural and contents columns of tables.damage_ratios count only for types "
+            'with no representative buildings, unless losses.nonstructural = "intensity".'
+        )
+    for name, sources in _FOLLOWS_FROM.items():
+        if name in own and (bypassed := [f"tables.{each}" for each in sources if each in own]):
+            yield (
+                f"For the types that it covers, tables.{name} is taken as it stands, and does not "
+                f"follow from {' or '.join(bypassed)}."
+            )
+
+
 def _about_moschen(rule: str, floors: StockResponse) -> Iterator[str]:
     least = constants_of("moschen")["least_storeys"]
     if rule == "moschen" and any(each.representative.storeys < least for each in floors.buildings):
@@ -76,6 +148,7 @@ def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> 
     """Assumptions that hold in any run with these settings."""
     scenario, city = outcome.scenario, outcome.city
     money, keys, constants = scenario.money, scenario.shaking, city.coefficients.constants
+    shaking = "the given shaking" if keys.given else "median shaking"
     if city.exposure.states_values:
         prices = city.prices(scenario)
         yield (
@@ -145,13 +218,16 @@ def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> 
         yield (
             f"Floors are analysed in {len(buildings)} representative buildings, by the "
             f"{scenario.losses.floor_rule} rule; types with none use the intensity method. At "
-            f"median shaking {100 * yielding / max(area, 1e-9):.0f}% of their floor area "
+            f"{shaking} {100 * yielding / max(area, 1e-9):.0f}% of their floor area "
             f"({yielding / 1e6:.3g} km²) yields. There, accelerations are reduced and drifts stay "
             "elastic: both are approximations, and the largest drift comes out too low."
         )
     if outcome.ranges is None:
         yield (
-            "The figures are for median shaking alone. Real shaking scatters widely, and mean "
+            "The figures take the given shaking as exact. Set uncertainty.samples and "
+            "uncertainty.sigma_ln for a range."
+            if keys.given
+            else "The figures are for median shaking alone. Real shaking scatters widely, and mean "
             "losses are higher. Set uncertainty.samples for a range."
         )
         return
@@ -170,14 +246,17 @@ def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> 
     yield (
         f"The range covers {_and(varied)}. It leaves out {_and(fixed)}, so the true range is wider."
     )
-    if np.any(
-        [
-            outcome.ranges.totals[name].mean() > 1.02 * outcome.pieces[name].sum()
-            for name in outcome.ranges.totals
-        ]
+    if set(scenario.uncertainty.models) - {keys.model}:
+        yield (
+            f"The range comes from uncertainty.models, and the figures at median shaking from "
+            f"{keys.model} alone, so the two may lie far apart."
+        )
+    elif any(
+        samples.mean() > 1.02 * outcome.pieces[name].sum()
+        for name, samples in outcome.ranges.totals.items()
     ):
         yield (
-            "The mean lies above the figure at median shaking, because stronger shaking adds more "
+            f"The mean lies above the figure at {shaking}, because stronger shaking adds more "
             "loss than weaker shaking takes away."
         )
 

@@ -52,7 +52,10 @@ class Outcome:
 
     @property
     def resolved(self) -> Scenario:
-        return self.scenario.model_copy(update={"earthquake": self.event.keys})
+        """What was filled in stays unset, so that `with_changes` has it worked out afresh."""
+        given, filled = self.scenario.earthquake, self.event.keys
+        earthquake = given.model_construct(set(given.model_fields_set), **dict(filled))
+        return self.scenario.model_copy(update={"earthquake": earthquake})
 
     @cached_property
     def pieces(self) -> Columns:

@@ -1,5 +1,6 @@
 """What summary.json holds. docs/results.md describes each key."""
 
+import copy
 import dataclasses
 import json
 from collections.abc import Sequence
@@ -75,7 +76,9 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             for name, value in coefficients.constants.items()
         },
         "tables": {
-            name: dict(entry) for name, entry in coefficients.listing.items() if name != "constants"
+            name: copy.deepcopy(entry)
+            for name, entry in coefficients.listing.items()
+            if name != "constants"
         },
         "credits": [*credits, *scenario.report.credits],
         "cautions": warnings,

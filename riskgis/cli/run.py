@@ -47,11 +47,11 @@ def run_command(
         result = riskgis.run(loaded, scheduler=scheduler, progress=progress)
         progress("Writing tables" if no_maps else "Writing tables, maps and report", 0)
         result.save(folder, maps=not no_maps)
-    _print_summary(result.summary)
+    _print_summary(result.summary, "the given" if loaded.shaking.given else "median")
     typer.echo(f"Saved in {folder}" if no_maps else f"Open {folder / 'report.html'}")
 
 
-def _print_summary(summary: dict[str, Any]) -> None:
+def _print_summary(summary: dict[str, Any], shaking: str) -> None:
     from rich import box
     from rich.table import Table
 
@@ -66,7 +66,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
 
     ranges = summary.get("uncertainty", {})
     table = Table(
-        "", "At median shaking", *(["Mean", "5% to 95%"] if ranges else []), box=box.SIMPLE_HEAD
+        "", f"At {shaking} shaking", *(["Mean", "5% to 95%"] if ranges else []), box=box.SIMPLE_HEAD
     )
     for column in table.columns[1:]:
         column.justify = "right"
@@ -84,7 +84,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
         f"{model} {shown('deaths', each.get('deaths'))}"
         for model, each in summary["casualty_models"].items()
     ]
-    screen.print(f"Deaths at median shaking, by model: {'; '.join(deaths)}.", soft_wrap=True)
+    screen.print(f"Deaths at {shaking} shaking, by model: {'; '.join(deaths)}.", soft_wrap=True)
     if methods := [
         f"{method} {shown('loss_', sum(each.values()))}"
         for method, each in summary["nonstructural_methods"].items()

@@ -10,7 +10,15 @@ from riskgis.damage.matrices import GRADES, INTENSITIES, Curve, macroseismic_mat
 from riskgis.exposure import PARTS
 from riskgis.hazard.intensity import NUMERALS
 from riskgis.io.table import Table
-from riskgis.io.tables import Tables, known_keys, number_columns, rows_by_key, summing_to_1
+from riskgis.io.tables import (
+    ROUNDING,
+    Tables,
+    known_keys,
+    number_columns,
+    other_columns,
+    rows_by_key,
+    summing_to_1,
+)
 from riskgis.losses.by_intensity import BuildingType, damage_ratios, injury_rate
 from structural.errors import InputError
 
@@ -152,7 +160,7 @@ def _own_curves(tables: Tables, name: str, types: list[str]) -> dict[str, Curve]
     if name not in tables.replaced:
         return {}
     columns = CURVES[name][1]
-    table = tables.read(name, ("intensity", *columns))
+    table = tables.read(name, ("intensity", *columns), ["building_type"])
     values, harmless = number_columns(table, columns, low=0, high=1), np.zeros(len(columns))
     if name == "damage_matrices":
         values = np.array([summing_to_1(each, table.place(row)) for row, each in enumerate(values)])
@@ -160,6 +168,11 @@ def _own_curves(tables: Tables, name: str, types: list[str]) -> dict[str, Curve]
     if table.has("building_type"):
         known_keys(table, "building_type", types)
         groups = _groups(table, "building_type")
+    elif unread := other_columns(table, ("intensity", *columns)):
+        raise InputError(
+            f'{table.path.name} has no column "building_type", so its rows would serve every type. '
+            f'Rename the column "{unread[0]}" if it gives the type, and otherwise remove it.'
+        )
     else:
         groups = dict.fromkeys(types, np.arange(len(table)))
     if others := [each for each in types if each not in groups]:
@@ -167,7 +180,19 @@ def _own_curves(tables: Tables, name: str, types: list[str]) -> dict[str, Curve]
             f"{table.path.name} has no rows for {', '.join(others)}, which keep the built-in "
             "curves."
         )
-    return {key: _curve(table, rows, values, harmless) for key, rows in groups.items()}
+    curves = {key: _curve(table, rows, values, harmless) for key, rows in groups.items()}
+    # A matrix is judged by its chance of reaching each grade.
+    reached = np.tri(len(columns)) if name == "damage_matrices" else np.eye(len(columns))
+    if falling := [
+        key
+        for key, each in curves.items()
+        if np.diff(each.values @ reached, axis=0).min() < -ROUNDING
+    ]:
+        tables.notes.append(
+            f"In {table.path.name}, stronger shaking does less harm to {', '.join(falling)}. "
+            "Check the order of its rows and columns."
+        )
+    return curves
 
 
 def _representatives(

@@ -14,10 +14,20 @@ from riskgis.hazard.laws import LAWS, Law
 from riskgis.io.building_types import STATES, read_building_types, read_grade_costs
 from riskgis.io.table import Table, normal_key
 from riskgis.io.tables import Tables, known_keys, number_columns, rows_by_key, summing_to_1
+from riskgis.keys import validate
 from riskgis.losses.by_intensity import BuildingType
 from riskgis.losses.floors import Parts
+from riskgis.scenario.earthquake import Earthquake
 from structural.errors import InputError, choose
 from structural.fragility import Fragility
+
+# Constants that start and end a span, and the most that they can be.
+_SPANS = (
+    ("no_damage_intensity", "full_damage_intensity", 12),
+    ("floating_from_hour", "floating_until_hour", 24),
+)
+# The columns of the laws' tables that hold a standard deviation.
+_SIGMAS = ("sigma", "tau1", "tau2", "phi1", "phi2")
 
 
 @dataclass(frozen=True)
@@ -78,7 +88,6 @@ def read_coefficients(
     types = read_building_types(tables, constants, grade_costs, list(fragilities))
     occupancies, roles = _occupancies(tables, list(repair_costs))
     lengths = ("length_a", "length_b", "magnitude_a", "magnitude_b")
-    lines = _rows(tables, "intensity_relations", "model", ("low_a", "low_b", "high_a", "high_b"))
     classes = _rows(tables, "land_classes", "land_class", ("land_fraction",), low=0, high=1)
     return Coefficients(
         constants=constants,
@@ -93,7 +102,7 @@ def read_coefficients(
         fragilities=fragilities,
         repair_costs=repair_costs,
         laws={name: _law(tables, law, constants) for name, law in LAWS.items()},
-        relations={name: Relation(**row) for name, row in lines.items()},
+        relations=_relations(tables),
         rupture_lengths=_rows(tables, "rupture_lengths", "fault_type", lengths),
         events=_events(tables),
         listing=tables.listing(),
@@ -110,6 +119,13 @@ def _rows(
         k: dict(zip(columns, values[row], strict=True))
         for k, row in rows_by_key(table, key).items()
     }
+
+
+def _relations(tables: Tables) -> dict[str, Relation]:
+    lines = _rows(tables, "intensity_relations", "model", ("low_a", "low_b", "high_a", "high_b"))
+    # Intensity must rise with PGA, or it cannot be inverted.
+    number_columns(tables.used["intensity_relations"], ("low_b", "high_b"), low=0.1)
+    return {name: Relation(**row) for name, row in lines.items()}
 
 
 def _constants(tables: Tables) -> tuple[dict[str, float], dict[str, str]]:
@@ -129,6 +145,12 @@ def _constants(tables: Tables) -> tuple[dict[str, float], dict[str, str]]:
             )
         if value != values[name]:
             values[name], sources[name] = float(value), theirs.path.name
+    for first, last, most in _SPANS:
+        if not values[first] < values[last] <= most:
+            raise InputError(
+                f"{theirs.path.name}: {first} is {values[first]:g} and {last} is "
+                f"{values[last]:g}. Keep the first below the second, and both within {most}."
+            )
     return values, sources
 
 
@@ -166,7 +188,7 @@ def _land_use(
     roles: tuple[str, ...],
     constants: Mapping[str, float],
 ) -> LandUse:
-    table = tables.read("zones", ("zone", "weight"))
+    table = tables.read("zones", ("zone", "weight"), occupancies)
     zones = tuple(rows_by_key(table, "zone"))
     shares = np.zeros((len(zones), len(occupancies)))
     for column, (name, role) in enumerate(zip(occupancies, roles, strict=True)):
@@ -288,29 +310,47 @@ def _rising(table: Table, **limits: float) -> Array:
 
 def _law(tables: Tables, law: Law, constants: Mapping[str, float]) -> Law:
     found: dict[str, Columns] = {}
+    limits = {column: {"low": 0.0, "high": 2.0} for column in _SIGMAS}
     for name in law.table_names:
         ours = tables.built_in(name)
         table = tables.read(name, ours.columns)
-        keys = [column for column in ("site_class", "period_s") if ours.has(column)]
-        rows, wanted = rows_by_key(table, *keys), rows_by_key(ours, *keys)
+        rows, wanted = (_rows_by_period(each, ours.has("site_class")) for each in (table, ours))
         if odd := [key for key in (*wanted, *rows) if (key in rows) != (key in wanted)]:
             raise InputError(
-                f"{table.path.name}: the row for {' and '.join(keys)} {odd[0]} is missing or "
+                f"{table.path.name}: the row for {odd[0]} is missing or "
                 f"extra. Keep the rows of the built-in table, which `riskgis tables {name} --out "
                 ".` writes."
             )
         order = [rows[key] for key in wanted]
         found[name] = {
-            c: ours.text(c) if c == "site_class" else table.numbers(c)[order] for c in ours.columns
+            c: ours.text(c) if c == "site_class" else table.numbers(c, **limits.get(c, {}))[order]
+            for c in ours.columns
         }
     return law.using(found, constants["within_to_between_sigma"])
+
+
+def _rows_by_period(table: Table, by_class: bool) -> dict[str, int]:
+    """Periods are matched as numbers, so that 0.01 may be written as 0.010 or 1e-2."""
+    names = [f"period_s {period:g}" for period in table.numbers("period_s")]
+    if by_class:
+        classes = table.keys("site_class")
+        names = [f"class {c.upper()} and {name}" for c, name in zip(classes, names, strict=True)]
+    rows: dict[str, int] = {}
+    for row, name in enumerate(names):
+        if rows.setdefault(name, row) != row:
+            raise InputError(
+                f"{table.place(row)}: {name} is also at {table.place(rows[name])}. Keep one."
+            )
+    return rows
 
 
 def _events(tables: Tables) -> dict[str, dict[str, Any]]:
     numbers = ("longitude", "latitude", "depth_km", "magnitude")
     table = tables.read("earthquakes", ("event", "time", *numbers))
     values, times = number_columns(table, numbers).tolist(), table.text("time")
-    return {
-        name: dict(zip(numbers, values[row], strict=True), time=str(times[row]))
-        for name, row in rows_by_key(table, "event").items()
-    }
+    events = {}
+    for name, row in rows_by_key(table, "event").items():
+        keys = dict(zip(numbers, values[row], strict=True), time=str(times[row]))
+        checked = validate(Earthquake, keys, table.place(row), table.path.parent)
+        events[name] = checked.model_dump(exclude_unset=True)
+    return events

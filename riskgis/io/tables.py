@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from riskgis.arrays import Array
+from riskgis.io.cell_values import column_key
 from riskgis.io.table import Table, read_table
 from structural.errors import InputError, suggest
 from structural.shipped import shipped_path
@@ -38,6 +39,7 @@ DERIVED = {
 }
 # Shares typed to two or three places, such as 0.333, may miss 1 by this much.
 ROUNDING = 0.0051
+_REMARKS = ("note", "notes", "source", "comment", "comments", "remarks", "description")
 
 
 @functools.cache
@@ -71,10 +73,16 @@ class Tables:
         self.notes: list[str] = []
         self.used: dict[str, Table] = {}
 
-    def read(self, name: str, expect: Sequence[str]) -> Table:
+    def read(self, name: str, expect: Sequence[str], optional: Sequence[str] = ()) -> Table:
         if name in self.replaced:
-            self.used[name] = read_table(self.replaced[name], expect, **self.options)
-            self.notes += self.used[name].notes
+            table = self.used[name] = read_table(self.replaced[name], expect, **self.options)
+            self.notes += table.notes
+            ours = () if name in DERIVED else self.built_in(name).columns
+            if unread := other_columns(table, [*expect, *optional, *ours]):
+                self.notes.append(
+                    f"In {table.path.name}, riskgis does not read {', '.join(unread)}. Each row "
+                    "applies whatever is written there."
+                )
         else:
             self.used[name] = self.built_in(name)
         return self.used[name]
@@ -98,6 +106,12 @@ class Tables:
     @functools.cache
     def built_in(name: str) -> Table:
         return read_table(built_in_tables()[name])
+
+
+def other_columns(table: Table, known: Iterable[str]) -> list[str]:
+    """Those that are neither known nor plainly remarks."""
+    keys = {*map(column_key, known), *_REMARKS}
+    return [each for each in table.columns if column_key(each) not in keys]
 
 
 def rows_by_key(table: Table, *columns: str) -> dict[Any, int]:

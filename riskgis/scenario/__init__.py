@@ -6,12 +6,13 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
-from riskgis.keys import Count, File, Section, Typed, validate
+from riskgis.keys import Count, File, Section, Typed, is_key, validate
 from riskgis.scenario.buildings import Buildings
 from riskgis.scenario.damage import Damage
 from riskgis.scenario.earthquake import SOURCE_KEYS, Earthquake, Shaking
 from riskgis.scenario.outcome import Losses, Money, Report, Retrofit, Uncertainty
 from riskgis.scenario.place import Area, Files, Population
+from riskgis.scenario.values import Name
 from structural.errors import InputError
 
 FORMAT = 1
@@ -21,7 +22,7 @@ class Scenario(Section):
     """A city, an earthquake and a choice of methods. `load_scenario` makes one."""
 
     format: Count = FORMAT
-    name: str = "Earthquake scenario"
+    name: Name = "Earthquake scenario"
     area: Area
     population: Population = Population()
     buildings: Buildings = Buildings()
@@ -109,6 +110,9 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
         }
     for key, value in changes.items():
         *parents, last = key.strip().split(".")
+        removal = value is None and is_key(Scenario, [*parents, last])
+        if removal and parents and parents[0] not in result:
+            continue  # an empty section is not nothing: [uncertainty] turns sampling on
         table = result
         for part, following in zip(parents, [*parents[1:], last], strict=False):
             table = (
@@ -121,9 +125,9 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
                 raise InputError(f'Cannot set "{key}": {part} is a value, with no keys below it.')
         if isinstance(table, list):
             raise InputError(f'Cannot set "{key}": say which one, as in {parents[0]}.1.share.')
-        if value is None and last in table:
-            del table[last]
-        else:  # None for a key that is not there still has its name checked
+        if removal or (value is None and last in table):
+            table.pop(last, None)
+        else:  # None for a misspelt key is kept, so that validation names it
             table[last] = _copy(value, Typed)
     return result
 

@@ -23,7 +23,7 @@ class Losses(Section):
 class Money(Section):
     currency: str = CURRENCY
     price_year: Annotated[Count, Field(ge=1900, le=2200)] = PRICE_YEAR
-    factor: Positive | None = None
+    factor: Annotated[Positive, Field(le=1e12)] | None = None
 
     @model_validator(mode="after")
     def _converted(self) -> Self:

@@ -139,3 +139,24 @@ def test_help_loads_nothing_heavy():
         ).stdout.strip()
         == ""
     )
+
+
+def test_removing_a_key_that_is_not_there_changes_nothing(town):
+    absent = ["losses.casualties", "uncertainty.seed", "area.zones", "retrofit"]
+    assert town.with_changes(dict.fromkeys(absent)).model_dump() == town.model_dump()
+
+
+def test_a_result_s_scenario_works_its_magnitude_out_again(town):
+    line = {"magnitude": None, "strike_deg": 0, "rupture_length_km": 10}
+    first = riskgis.run(town.with_changes({f"earthquake.{k}": v for k, v in line.items()}))
+    second = riskgis.run(first.scenario.with_changes({"earthquake.rupture_length_km": 100}))
+    magnitudes = [each.scenario.earthquake.magnitude for each in (first, second)]
+    assert magnitudes == pytest.approx([5.16 + 1.12, 5.16 + 2 * 1.12])  # Wells and Coppersmith
+
+
+def test_an_event_with_another_size_or_hour_says_so(town):
+    killari = town.with_changes({"earthquake.event": "Killari-1993", "earthquake.magnitude": 7})
+    note = "catalogue has it: magnitude is 7.0, not 6.2; time is 02:00, not 03:55."
+    assert note in " ".join(riskgis.run(killari).summary["cautions"])
+    as_it_was = killari.with_changes({"earthquake.magnitude": None, "earthquake.time": None})
+    assert "catalogue" not in " ".join(riskgis.run(as_it_was).summary["cautions"])

@@ -131,6 +131,12 @@ def test_a_user_s_matrix_fades_below_its_first_row_and_warns_above_its_last(town
         ("representative_buildings", "rcc,2,", "rcc,2.5,", "whole number"),
         ("nonstructural_fragilities", "pre,0.2", "pre,0.5", "Make it rise"),
         ("building_types", ",C3,", ",C9,", 'unknown hazus_type "C9"'),
+        ("constants", "no_damage_intensity,4", "no_damage_intensity,7", "first below the second"),
+        ("constants", "floating_from_hour,9", "floating_from_hour,900", "within 24"),
+        ("iyengar_raghukanth_2004", "0.468", "-0.468", "row 6: sigma .* at least 0"),
+        ("intensity_relations", "wald-1999,1,2.2", "wald-1999,1,0", "row 6: low_b"),
+        ("earthquakes", "16,7.6", "16,76", "row 12: magnitude = 76"),
+        ("earthquakes", "08:46", "morning", "row 12: time"),
         ("toro_1997", "\n0.03,", "\n0.035,", "period_s 0.03 is missing or extra"),
     ],
 )
@@ -139,3 +145,66 @@ def test_a_bad_table_names_the_place_and_the_remedy(town, tmp_path, name, old, n
     with pytest.raises(riskgis.InputError, match=f"{name}.csv") as error:
         run_with(town, tmp_path, **{name: built_in(name).replace(old, new)})
     assert error.match(message)
+
+
+def test_a_mistyped_coefficient_is_not_run(town, tmp_path):
+    name = "raghukanth_iyengar_2007_rock"
+    with pytest.raises(riskgis.InputError, match=f"gives a PGA of .* tables.{name}"):
+        run_with(town, tmp_path, **{name: built_in(name).replace("0,1.6858", "0,16.858")})
+    slip = run_with(town, tmp_path, **{name: built_in(name).replace("0,1.6858", "0,6.1858")})
+    assert "more than has ever been recorded" in slip.summary["cautions"][-1]
+
+
+def test_one_type_s_curve_does_not_pass_for_every_type_s(town, tmp_path):
+    with pytest.raises(riskgis.InputError, match='no column "building_type".*"type"'):
+        run_with(town, tmp_path, injury_rates="type,intensity,share\nsteel,6,0\nsteel,12,1\n")
+
+
+MATRIX = "intensity,grade_0,grade_1,grade_2,grade_3,grade_4,grade_5\n6,{}\n12,{}\n"
+WHOLE, FALLEN = "1,0,0,0,0,0", "0,0,0,0,0,1"
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        (
+            {"building_mix": "district,occupancy,building_type,share\nWest,residential,steel,1\n"},
+            "does not read district",
+        ),
+        (
+            {"injury_rates": "intensity,share\n6,0.5\n12,1\n"},
+            'needs losses.casualties = "riskiitb"',
+        ),
+        ({"toro_1997": built_in("toro_1997")}, "tables.toro_1997 changes none of the totals"),
+        ({"damage_matrices": MATRIX.format(FALLEN, WHOLE)}, "stronger shaking does less harm"),
+        (
+            {
+                "damage_matrices": MATRIX.format(WHOLE, FALLEN),
+                "building_types": built_in("building_types"),
+            },
+            "does not follow from tables.building_types",
+        ),
+    ],
+)
+def test_a_table_that_does_not_do_what_it_seems_to_gets_a_note(town, tmp_path, tables, words):
+    assert words in " ".join(run_with(town, tmp_path, **tables).summary["cautions"])
+
+
+def test_sound_tables_get_no_note(town, tmp_path):
+    tables = {name: built_in(name) for name in ("zones", "constants", "hours", "capacities")}
+    result = run_with(town, tmp_path, damage_matrices=MATRIX.format(WHOLE, FALLEN), **tables)
+    assert result.summary["cautions"] == []
+
+
+def test_commuters_may_come_at_half_past(town, tmp_path):
+    changes = {"population.floating_share": 0.5, "earthquake.time": "09:45"}
+    constants = "name,value\nfloating_from_hour,9.5\n"
+    people = run_with(town.with_changes(changes), tmp_path, constants=constants).summary["people"]
+    assert people["indoors"] == pytest.approx(80_000 * (0.576 + 0.0478 + 0.5))
+
+
+def test_a_law_s_periods_may_be_written_in_any_way(town, tmp_path):
+    name = "raghukanth_iyengar_2007_site"
+    text = built_in(name).replace(",0.1,", ",0.100,").replace("B,0.01,", "b,1e-2,")
+    found = run_with(town, tmp_path, **{name: text}).summary["totals"]
+    assert found == riskgis.run(town).summary["totals"]
