@@ -1,6 +1,8 @@
 """Sets up a scenario's sampling, runs it, and reduces the samples to means and percentiles."""
 
+import threading
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -31,6 +33,8 @@ _CHANCES = np.concatenate([np.arange(99, 1, -1) / 100, [0.015, 0.01, 0.005, 0.00
 _LARGEST_TABLE_BYTES = 8e9
 # The city's totals and one district's. Nothing else of a sample stays in memory.
 _BYTES_PER_SAMPLE = 300
+# A sweep samples an earthquake on each core, and each has a table of its own.
+_ONE_LARGE_TABLE = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -60,12 +64,12 @@ def sample(
     chain = Chain(grid, city.exposure, rates, city.vulnerability, measures)
     truncation, length_km = constants["truncation_sigmas"], keys.correlation_length_km
     length_km = constants["correlation_length_km"] if length_km is None else length_km
+    table_bytes = sampling.table_bytes(chain, medians, truncation)
     use_table = (
         all(map(sampling.table_serves, medians))
         and keys.vulnerability_sigma == 0
         and keys.sigma_ln != 0
-        and sampling.table_bytes(chain, medians, truncation)
-        < min(memory_bytes() / 4, _LARGEST_TABLE_BYTES)
+        and table_bytes < min(memory_bytes() / 4, _LARGEST_TABLE_BYTES)
     )
     field = embed(grid.lattice, grid.number, length_km)
     sampler = sampling.Sampler(chain, medians, field, keys.seed, truncation, use_table)
@@ -73,12 +77,21 @@ def sample(
     batches = sampling.batches(
         keys.samples, shares, keys.seed, truncation, keys.vulnerability_sigma
     )
-    totals, cells, districts = _draw(sampler, batches, city.prices(scenario), workers, progress)
+    large = use_table and table_bytes * cores() > memory_bytes() / 2
+    with _ONE_LARGE_TABLE if large else nullcontext():
+        totals, cells, districts = _draw(sampler, batches, city.prices(scenario), workers, progress)
 
     notes = [note for each in medians for note in each.notes]
     if keys.samples < 200:
         notes.append(
-            f"With only {keys.samples} samples the range is itself uncertain. Use 1000 or more."
+            f"With only {keys.samples} sample{'s' * (keys.samples > 1)} the range is itself "
+            "uncertain. Use 1000 or more."
+        )
+    drawn = {batch.law for batch in batches}
+    if unsampled := [name for law, name in enumerate(weights) if law not in drawn]:
+        notes.append(
+            f"No sample is drawn from {' or '.join(unsampled)}, whose weight is too small for so "
+            "few. Take more samples."
         )
     if len({city.coefficients.laws[name].vs30s_m_s is None for name in weights}) > 1:
         notes.append(

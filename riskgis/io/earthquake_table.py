@@ -1,7 +1,8 @@
 """Reads a sweep's table of earthquakes."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,8 @@ _ALSO = {
     "strike": "strike_deg",
     "rate": "annual_rate",
 }
+# A gap in these columns changes an earthquake most, unless another column fills it.
+_GIVEN_BY = {"magnitude": ("event", "rupture_length_km"), "longitude": ("event",)}
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Row:
     keys: dict[str, Any]  # of [earthquake]
     annual_rate: float | None = None
     along_km: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 def read_earthquake_table(path: Path, options: Mapping[str, Any]) -> list[Row]:
@@ -68,9 +72,18 @@ def read_earthquake_table(path: Path, options: Mapping[str, Any]) -> list[Row]:
                 else "a magnitude, a place, an event or a time"
             )
             raise InputError(f"{table.place(row)}: give {lacks}.")
-        rows.append(
-            Row(name or keys.get("event") or f"Earthquake {row + 1}", table.place(row), keys, rate)
-        )
-    if not rows:
-        raise InputError(f"{path.name} has no earthquakes. Give a row for each.")
-    return rows
+        notes = [
+            f"{path.name} gives no {key}, so the scenario's is used."
+            for key, others in _GIVEN_BY.items()
+            if key in columns and not keys.keys() & {key, *others}
+        ]
+        name = name or keys.get("event") or f"Earthquake {row + 1}"
+        rows.append(Row(name, table.place(row), keys, rate, notes=(*table.notes, *notes)))
+    # A district's worst case is known by its name alone.
+    counts = Counter(each.name for each in rows)
+    return [
+        replace(each, name=f"{each.name} ({each.place.rpartition(', ')[2]})")
+        if counts[each.name] > 1
+        else each
+        for each in rows
+    ]

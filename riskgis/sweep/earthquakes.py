@@ -12,7 +12,7 @@ import shapely
 
 from riskgis.arrays import Array
 from riskgis.city import City
-from riskgis.io.earthquake import read_event
+from riskgis.io.earthquake import DEFAULTS, read_event
 from riskgis.io.earthquake_table import Row, read_earthquake_table
 from riskgis.scenario import Scenario, changed, parse_scenario
 from riskgis.scenario.values import time_of_day
@@ -28,6 +28,7 @@ class Case:
     scenario: Scenario
     annual_rate: float | None
     along_km: float | None
+    notes: tuple[str, ...]
 
 
 def cases(
@@ -87,7 +88,8 @@ def cases(
             continue
         # An earthquake is as likely in one of the swept hours as in another.
         rate = None if rate is None else rate / max(len(times), 1)
-        found.append(Case(", ".join(row.name for row in rows), each, rate, rows[0].along_km))
+        name = ", ".join(row.name for row in rows)
+        found.append(Case(name, each, rate, rows[0].along_km, rows[0].notes))
     if problems:
         raise InputError("\n".join(list(dict.fromkeys(problems))[:30]))
     return found
@@ -124,6 +126,11 @@ def _time(hour: float) -> str:
 def _with_earthquake(
     scenario: Scenario, city: City, keys: Mapping[str, Any], place: str
 ) -> Scenario:
+    if scenario.earthquake.rupture and "longitude" in keys and "event" not in keys:
+        # Only the rupture's shape is left behind, not all else that its file says.
+        own = read_event(scenario.earthquake, city.coefficients, city.ground.sites.positions_km)
+        kept = ["depth_km", "fault_type", *([] if "rupture_length_km" in keys else ["magnitude"])]
+        keys = {k: v for k, v in own.keys if k in kept and v != DEFAULTS.get(k)} | dict(keys)
     changes = {f"earthquake.{key}": value for key, value in keys.items()}
     # What described the scenario's own rupture would silently override the new place or size.
     stale = ["rupture", "rupture_layer", "rupture_crs"] if "longitude" in keys else []
@@ -158,12 +165,11 @@ def _positions(
         places = [
             _GLOBE.fwd(keys.longitude, keys.latitude, keys.strike_deg, km * 1000) for km in wanted
         ]
-    size = {"magnitude": keys.magnitude} if scenario.earthquake.rupture else {}
     return [
         Row(
-            f"{km:.4g} km along",
+            f"{round(km, 3):g} km along",
             "--along-km",
-            size | {"longitude": east, "latitude": north, "strike_deg": round(back % 180, 6) % 180},
+            {"longitude": east, "latitude": north, "strike_deg": round(back % 180, 6) % 180},
             along_km=km,
         )
         for km, (east, north, back) in zip(wanted, places, strict=True)

@@ -67,6 +67,7 @@ def tabulate(
 
     inputs = checksums(scenario)
     credits, cautions = credits_and_cautions(inputs)
+    cautions += _gathered(names, [case.notes for case in cases])
     cautions += _gathered(names, [each["cautions"] for each in figures])
     if rates is not None:
         cautions.append(

@@ -11,6 +11,7 @@ from riskgis.city import City
 from riskgis.io.journal import Journal
 from riskgis.io.provenance import checksums
 from riskgis.io.scenario_file import scenario_text
+from riskgis.io.tables import built_in_tables
 from riskgis.notes import cautions, standing_notes
 from riskgis.outcome import TOTALS
 from riskgis.pipeline import strike
@@ -24,6 +25,16 @@ MEASURES = TOTALS[TOTALS.index("injuries") : TOTALS.index("loss_total") + 1]
 HEADLINES = ("deaths", "hospital_cases", "homeless", "loss_total")
 # At most this many equally likely values stand for one earthquake's losses.
 _MOST_VALUES = 2000
+_DESCRIBED = {
+    "magnitude",
+    "longitude",
+    "latitude",
+    "depth_km",
+    "strike_deg",
+    "rupture_length_km",
+    "fault_type",
+    "time",
+}
 
 Figures = dict[str, Any]
 
@@ -32,7 +43,10 @@ def run_cases(
     city: City, cases: Sequence[Case], journal: Journal, workers: Workers, progress: Progress
 ) -> tuple[list[Figures], int]:
     """Each case's figures, and how many of them the journal already had."""
-    keys = [_key(case.scenario) for case in cases]
+    # The built-in tables count too: in a checkout they can be edited with no change of version.
+    shipped = b"".join(path.read_bytes() for path in built_in_tables().values())
+    program = riskgis.__version__, hashlib.sha256(shipped).hexdigest()
+    keys = [_key(program, case.scenario) for case in cases]
     found = {key: figures for key in keys if (figures := journal.read(key)) is not None}
     reused = sum(key in found for key in keys)
     waiting = {
@@ -47,10 +61,10 @@ def run_cases(
     return [found[key] for key in keys], reused
 
 
-def _key(scenario: Scenario) -> str:
+def _key(program: tuple[str, str], scenario: Scenario) -> str:
     """Changes with anything that could change the figures."""
     return hashlib.sha256(
-        repr((riskgis.__version__, scenario_text(scenario), checksums(scenario))).encode()
+        repr((program, scenario_text(scenario), checksums(scenario))).encode()
     ).hexdigest()[:32]
 
 
@@ -75,7 +89,7 @@ def _run_case(city: City, task: tuple[str, Scenario]) -> tuple[str, Figures]:
                 )
             ].tolist()
     return key, {
-        "earthquake": outcome.event.keys.model_dump(exclude={"rupture", "rupture_crs", "event"}),
+        "earthquake": outcome.event.keys.model_dump(include=_DESCRIBED),
         "largest_intensity": float(outcome.shaking.intensity.max()),
         "totals": totals,
         "districts": {

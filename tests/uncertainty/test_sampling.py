@@ -180,3 +180,10 @@ def test_a_job_too_large_for_the_memory_says_what_to_change(town, monkeypatch):
 def test_a_table_too_large_for_the_memory_gives_way_to_the_direct_calculation(town, monkeypatch):
     monkeypatch.setattr(ranges, "memory_bytes", lambda: 1e5)
     assert riskgis.run(sampled(town, samples=4)).summary["sampling"]["method"] == "direct"
+
+
+def test_other_laws_are_named_as_the_cause_of_a_gap_and_an_unsampled_one_is_noted(town):
+    models = {"toro-1997": 0.99, "atkinson-boore-1995": 0.01}
+    notes = " ".join(riskgis.run(sampled(town, samples=4, models=models)).summary["notes"])
+    assert "No sample is drawn from atkinson-boore-1995" in notes
+    assert "from raghukanth-iyengar-2007 alone" in notes and "The mean lies above" not in notes

@@ -11,6 +11,7 @@ import pytest
 from helpers import ROOT, cli
 
 import riskgis
+from riskgis import ranges, workers
 from riskgis.sweep import work
 from riskgis.sweep.tables import exceedance_curve
 
@@ -192,3 +193,47 @@ def test_the_shipped_table_runs(tmp_path):
     quick = ["--set", "uncertainty.samples=0", "--set", "area.cell_size_m=2000", "--no-maps"]
     assert cli("sweep", "mumbai", "--earthquakes", table, "--out", tmp_path, *quick).exit_code == 0
     assert len(pd.read_csv(tmp_path / "earthquakes.csv")) == 6
+
+
+def test_a_new_place_keeps_what_the_rupture_file_says_of_the_earthquake(sweep, tmp_path):
+    event = {"mag": 6.6, "lon": 79.25, "lat": 21.2, "depth": 25, "mech": "RS"}
+    point = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [79.25, 21.2, 25]}}
+    rupture = {"type": "FeatureCollection", "metadata": event, "features": [point]}
+    (tmp_path / "rupture.json").write_text(json.dumps(rupture))
+    (tmp_path / "quakes.csv").write_text("name,mw,lon,lat\nA,,79.3,21.2\nA,5,79.4,21.2\n")
+    done, table = sweep(
+        "--earthquakes",
+        tmp_path / "quakes.csv",
+        "--set",
+        f"earthquake.rupture={tmp_path / 'rupture.json'}",
+    )
+    assert table[["name", "magnitude", "depth_km", "fault_type"]].to_numpy().tolist() == [
+        ["A (row 2)", 6.6, 25, "reverse"],
+        ["A (row 3)", 5, 25, "reverse"],
+    ]
+    assert "Note: A (row 2): quakes.csv gives no magnitude" in done.stdout
+
+
+def test_finished_work_is_not_reused_once_a_built_in_table_changes(sweep, tmp_path, monkeypatch):
+    monkeypatch.setattr(work, "built_in_tables", lambda: {"hours": tmp_path / "hours.csv"})
+    for text, reused in (("a", 0), ("a", 1), ("b", 0)):
+        (tmp_path / "hours.csv").write_text(text)
+        assert f"{reused} were already finished" in sweep("--magnitudes", "6")[0].stdout
+
+
+def test_large_tables_are_held_one_at_a_time(sweep, monkeypatch):
+    under_way, most, draw = [], [], ranges._draw
+
+    def counted(*given):
+        under_way.append(1)
+        found = draw(*given)
+        most.append(len(under_way))
+        under_way.pop()
+        return found
+
+    monkeypatch.setattr(ranges, "_draw", counted)
+    monkeypatch.setattr(ranges, "memory_bytes", lambda: 1e7)  # a table takes about 0.4 MB
+    for module in (ranges, workers):
+        monkeypatch.setattr(module, "cores", lambda: 64)
+    sweep("--magnitudes", "5:6:0.5", "--set", "uncertainty.samples=2")
+    assert most == [1, 1, 1]
