@@ -16,6 +16,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+# The signs, kana, hangul and common ideographs of each East Asian page.
+_EVERYDAY = {
+    "cp932": rb"[\x81-\x98][\x40-\xfc]",
+    "cp936": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",
+    "cp950": rb"[\xa1-\xc6][\x40-\xfe]",
+}
 _SIGNS = "".join(map(chr, range(128))) + "\u00a0\u0307°²€£–—‘’“”„«»…©®±×·•§µ†"
 _ALPHABETS = [
     ("cp1252", "áàâãçéêíóôõúüñ¡¿ºª"),  # Spanish and Portuguese
@@ -108,5 +115,19 @@ def _guess_code_page(sample: bytes, words: list[bytes]) -> str:
             return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best() or from_bytes(sample).best()
+    pages = [page for page in _CODE_PAGES if page not in _EVERYDAY or _is_everyday(sample, page)]
+    best = from_bytes(sample, cp_isolation=pages).best() or from_bytes(sample).best()
     return best.encoding if best else "cp1252"
+
+
+def _is_everyday(sample: bytes, page: str) -> bool:
+    """Whether `page` gives next to none of the rare characters that a misreading is full of."""
+    letters = [each for each in sample.decode(page, "replace") if not each.isascii()]
+    pairs = [each.encode(page, "ignore") for each in letters]
+    return sum(not re.fullmatch(_EVERYDAY[page], pair) for pair in pairs) <= len(pairs) / 10
+
+
+def is_plain_latin(text: str) -> bool:
+    """Whether text whose code page was guessed reads as words of a European alphabet."""
+    known = {*_SIGNS, *"".join(alphabet for _, alphabet in _ALPHABETS)}
+    return set(text.lower()) <= known and not re.search(r"[^\x00-\x7f]{4}", text)

@@ -1,13 +1,14 @@
 """TOML as people type it."""
 
 import datetime
+import json
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from riskgis.io import limits
-from riskgis.io.text import read_text
+from riskgis.io.text import decode, is_plain_latin
 from structural.errors import InputError
 
 # Comments and the other kinds of string are matched only so that they are passed over.
@@ -17,13 +18,16 @@ _STRINGS = re.compile(
     re.MULTILINE,
 )
 _ESCAPE = re.compile(r'\\(?:[btnfr"\\]|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})')
+_ENCODING = re.compile(rb"""^[ \t]*(?:files\.)?encoding[ \t]*=[ \t]*["']([\w-]+)""", re.MULTILINE)
 _PATH = re.compile(r"^(?:[A-Za-z]:|\.\.?)\\|\.[A-Za-z][A-Za-z0-9]{1,6}$")
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
     """The keys of a TOML file. A Windows path may have single backslashes."""
     path = Path(path)
-    text, _ = read_text(path, limit=limits.SETTINGS_BYTES)
+    content = limits.read_bytes(path, limits.SETTINGS_BYTES)
+    stated = _ENCODING.search(content)
+    text, guessed = decode(content, path.name, stated[1].decode() if stated else None)
     try:
         data = _loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -33,6 +37,12 @@ def read_toml(path: str | Path) -> dict[str, Any]:
     except ValueError:
         raise InputError(f"{path.name} holds a number with too many digits. Shorten it.") from None
     limits.check_nesting(path.name, data)
+    # A few words are too little to tell other scripts apart, and a name goes on every map.
+    if guessed and not is_plain_latin(json.dumps(data, ensure_ascii=False, default=str)):
+        raise InputError(
+            f"{path.name} is not UTF-8, and its few words do not show which code page it has. Save "
+            'it as UTF-8 or, in a scenario, name the page: encoding = "cp936" under [files].'
+        )
     return data
 
 

@@ -31,6 +31,8 @@ def test_unicode_needs_no_guess(encoding):
         ("район\nЦентральный район\nЛенинский район\nОктябрьский округ города", "cp1251"),
         ("ilçe\nKadıköy\nBeşiktaş\nÜsküdar\nBağcılar\nŞişli", "cp1254"),
         ("dzielnica\nŚródmieście\nBiałołęka\nŻoliborz\nPraga-Południe", "cp1250"),
+        ("ward\n朝阳区\n海淀区\n东城区\n西城区", "cp936"),
+        ("ward\n강남구\n종로구\n중구\n마포구", "cp949"),
     ],
 )
 def test_a_code_page_is_guessed_with_a_note_or_given(text, page):
@@ -126,3 +128,19 @@ def test_xml_errors(saved):
         read_xml(saved('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'))
     with pytest.raises(InputError, match="line 3"):
         read_xml(saved("\n<a>\n<b></a>"))
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("北京", "gbk"), ("東京", "shift_jis"), ("横浜", "cp932"), ("Сочи", "cp1251")],
+)
+def test_a_scenario_in_another_script_must_name_its_code_page(saved, name, page):
+    with pytest.raises(InputError, match="not UTF-8.*Save it as UTF-8"):
+        read_toml(saved(f'name = "{name}"', page))
+    stated = f'name = "{name}"\n[files]\nencoding = "{page}"'
+    assert read_toml(saved(stated, page))["name"] == name
+
+
+def test_accents_and_comments_need_no_stated_code_page(saved):
+    assert read_toml(saved('name = "São João – 73°"', "cp1252")) == {"name": "São João – 73°"}
+    assert read_toml(saved("a = 1  # 北京市地震", "gbk")) == {"a": 1}
