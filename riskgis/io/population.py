@@ -1,5 +1,6 @@
 """Who lives where: from a field, a joined table, a raster or one total."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,16 @@ from riskgis.exposure import Census, LandUse
 from riskgis.io.districts import join, require_column
 from riskgis.io.land import Land
 from riskgis.io.polygons import listed, members
-from riskgis.io.population_raster import census_from_raster
+from riskgis.io.population_raster import MOST_PEOPLE_PER_KM2, census_from_raster
 from riskgis.io.table import Table, read_table
 from riskgis.scenario import Scenario
 from riskgis.scenario.place import Files, Population
 from structural.errors import InputError
 
 __all__ = ["join", "read_census", "read_sheet"]
+
+# Thinner than a city. A census of one that is read in thousands, or as shares, falls below it.
+_LEAST_PEOPLE_PER_KM2 = 100
 
 
 def read_census(scenario: Scenario, land: Land, use: LandUse, notes: list[str]) -> Census:
@@ -41,6 +45,9 @@ def read_census(scenario: Scenario, land: Land, use: LandUse, notes: list[str]) 
     if found == 0:
         source = table.path if keys.table or keys.column else keys.raster or table.path
         raise InputError(f"{source.name} gives no residents in the study area. Check [population].")
+    # A total of 1 is what `check` puts in place of a population that it cannot read.
+    if keys.total != 1 and (keys.total or keys.table or keys.column):
+        _question_density(keys.total or found, land, notes)
     if keys.total and abs(found / keys.total - 1) > 1e-12:
         notes.append(
             f"The {found:,.0f} residents found are scaled to population.total, {keys.total:,.0f}."
@@ -49,12 +56,48 @@ def read_census(scenario: Scenario, land: Land, use: LandUse, notes: list[str]) 
     return census
 
 
+def _question_density(people: float, land: Land, notes: list[str]) -> None:
+    land_km2 = land.grid.land_m2.sum() / 1e6
+    if not _LEAST_PEOPLE_PER_KM2 <= (density := people / land_km2) <= MOST_PEOPLE_PER_KM2:
+        notes.insert(
+            0,
+            f"{people:,.0f} residents on {land_km2:,.2f} km² is "
+            f"{'thinner' if density < _LEAST_PEOPLE_PER_KM2 else 'denser'} than a city. Check that "
+            "the figures count single people, not thousands or shares, and check the boundary.",
+        )
+
+
 def _informal_shares(keys: Population, table: Table) -> Array:
     """For each row."""
     if not isinstance(keys.informal_share, str):
         return np.full(len(table), keys.informal_share)
     column = require_column(table, keys.informal_share, "population.informal_share")
-    return table.numbers(column, low=0, high=1)
+    shares = table.numbers(column, low=0)
+    signed = np.array([cell.endswith(("%", "٪", "％")) for cell in table.text(column)])
+    if len(bare := np.flatnonzero(~signed & (shares > 0))) and signed.any():
+        raise InputError(
+            f"{table.place(bare[0])}: {column} is {shares[bare[0]]:g}, among figures with a "
+            "percent sign. Give all of them the sign, or none."
+        )
+    if len(bare) and re.search(r"%|per ?cent|pct", column, re.IGNORECASE):
+        # A spreadsheet stores 41% as 0.41, whatever its heading says.
+        percent = shares.max() > 1
+        table.notes.append(
+            f'{table.path.name}: "{column}" is read as '
+            + (
+                "percentages."
+                if percent
+                else "shares of 1, so that 0.5 is 50%, as none is above 1."
+            )
+        )
+        if percent:
+            return table.numbers(column, high=100) / 100
+    if (over := shares > 1).any():
+        raise InputError(
+            f"{table.place(over.argmax())}: {column} is {shares[over][0]:g}; it must be at most 1. "
+            'For percentages, put "%" in the heading of the column, or after each figure.'
+        )
+    return shares
 
 
 def _from_total(keys: Population, land: Land, notes: list[str]) -> Census:
@@ -102,7 +145,8 @@ def _from_table(scenario: Scenario, land: Land) -> tuple[Table, Census]:
     table, problems = read_sheet(keys, scenario.files, key), []
     try:
         column = require_column(table, keys.column, "population.column", "population")
-        residents, informal = table.numbers(column, low=0), _informal_shares(keys, table)
+        residents = table.numbers(column, low=0, counts=True)
+        informal = _informal_shares(keys, table)
     except InputError as error:
         problems.append(str(error))
     try:
@@ -118,7 +162,7 @@ def _from_field(scenario: Scenario, land: Land, notes: list[str]) -> Census:
     """Each polygon, or row of a table of cells, keeps its own people."""
     keys, table, districts = scenario.population, land.table, land.grid.districts
     column = require_column(table, keys.column, "population.column")
-    residents = table.numbers(column, low=0, blank=np.nan)
+    residents = table.numbers(column, low=0, blank=np.nan, counts=True)
     if len(blank := np.flatnonzero(np.isnan(residents))):
         names = [*dict.fromkeys(districts[each] for each in land.district_of_row[blank])]
         land_m2 = land.grid.land_m2[np.isin(land.grid.origin, blank)].sum()

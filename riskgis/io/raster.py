@@ -19,6 +19,7 @@ from structural.errors import InputError
 _TILE_PIXELS = 1024
 _TILE_CELLS = 48
 _MOST_PEOPLE = 1e9  # in a pixel: more is a nodata value that was not declared
+_USUAL_NODATA = (9999, 32767, 65535, 99999, 999999)
 
 
 def sample_raster(
@@ -160,7 +161,7 @@ def _sum_pixels(raster: Raster, pieces: np.ndarray, crs: CRS) -> np.ndarray:
             raster.height, raster.width, shift, WINDOW_PIXELS
         ):
             values = raster.read(rows, columns)
-            odd = (values < 0) | (values > _MOST_PEOPLE)
+            odd = _not_people(values)
             if odd.any() and add_up(odd).any():
                 value = next(v for v in np.unique(values[odd]) if add_up(values == v).any())
                 raise InputError(
@@ -171,6 +172,14 @@ def _sum_pixels(raster: Raster, pieces: np.ndarray, crs: CRS) -> np.ndarray:
             known = ~np.isnan(values) & ~odd
             sums[:3] += [add_up(np.where(known, values, 0)), add_up(known), add_up(known | True)]
     return sums
+
+
+def _not_people(values: np.ndarray) -> np.ndarray:
+    """Pixels that are impossible, or are a usual nodata value that stands far above the rest."""
+    odd = (values < 0) | (values > _MOST_PEOPLE)
+    if (usual := np.isin(values, _USUAL_NODATA)).any():
+        odd |= usual & (values > 2 * values[~usual & (values <= _MOST_PEOPLE)].max(initial=0))
+    return odd
 
 
 def _outlines(raster: Raster, pieces: np.ndarray, crs: CRS) -> Outlines | None:
@@ -228,6 +237,9 @@ def read_mask(path: Path, crs: Any, crs_key: str) -> Features:
             f"{path.name} was read as a mask: the {share:.1%} of its pixels that are neither zero "
             "nor nodata are the area."
         )
+        edge = shapely.box(0, 0, raster.width, raster.height).boundary
+        if share < 0.9 and land.covers(edge):
+            note += " They run all round its edge: if they are the background, make them 0."
         land = shapely.transform(land, raster.to_world, interleaved=False)
         return Features(np.array([land]), {}, raster.crs, [note])
 

@@ -88,12 +88,16 @@ class Table:
         blank: float | None = None,
         low: float | None = None,
         high: float | None = None,
+        counts: bool = False,
     ) -> np.ndarray:
-        """A column as floats from `low` to `high`. A blank is an error unless `blank` is given."""
+        """A column as floats from `low` to `high`. A blank is an error unless `blank` is given.
+
+        In a column of `counts`, 124.237 is a fraction only if files.decimal says so.
+        """
         cells = self._column(name)
         values = self._plain_numbers(cells)
         if values is None:
-            values = self._written_numbers(name, cells)
+            values = self._written_numbers(name, cells, counts)
         if low is not None:
             self._refuse(name, values < low, f"it must be at least {low:g}")
         if high is not None:
@@ -161,7 +165,7 @@ class Table:
                 return None if np.isinf(values).any() else values
         return None
 
-    def _written_numbers(self, name: str, column: np.ndarray) -> np.ndarray:
+    def _written_numbers(self, name: str, column: np.ndarray, counts: bool) -> np.ndarray:
         cells = column.tolist()
         pairs = {cell: readings(cell) for cell in dict.fromkeys(cells)}
         point, comma = (
@@ -185,7 +189,11 @@ class Table:
             return point.copy()
         first = doubtful.argmax()
         example = as_text(cells[first])
-        mark, asked = self._mark()
+        shown = self._marks_shown()
+        mark = self._mark(shown)
+        if counts:
+            whole = "." if point[first] > comma[first] else ","
+            mark = whole if {*shown, self._grid.usual_mark} - {None} == {whole} else self._decimal
         if mark is None:
             self._refuse(
                 name,
@@ -199,24 +207,26 @@ class Table:
             "rest of the file."
         ) + ("" if self._decimal else " If that is wrong, set files.decimal.")
         plain = self._grid.usual_mark == "." and "," not in example and not self._decimal
-        if not (asked or plain or note in self.notes):
+        if not (mark == self._decimal or plain or note in self.notes):
             self.notes.append(note)
         return values.copy()
 
-    def _mark(self) -> tuple[str | None, bool]:
-        """The file's decimal mark, if it can be told, and whether it is the one asked for."""
-        usual = self._grid.usual_mark
+    def _marks_shown(self) -> set[str]:
         marks: set[str] = set()
         for cells in self._grid.cells:
             if cells.dtype == object:
                 written = (c for c in set(cells.tolist()) if isinstance(c, str) and not c.isdigit())
                 marks |= marks_shown(map(readings, written))
+        return marks
+
+    def _mark(self, shown: set[str]) -> str | None:
+        """The file's decimal mark, if it can be told."""
+        usual = self._grid.usual_mark
         # One setting serves all of a scenario's files, so it yields to a file that leaves no doubt.
-        if self._decimal and marks != {usual}:
-            return self._decimal, True
-        marks |= {usual} if usual else set()
-        mark = marks.pop() if len(marks) == 1 else None
-        return mark, mark == self._decimal
+        if self._decimal and shown != {usual}:
+            return self._decimal
+        marks = shown | ({usual} if usual else set())
+        return marks.pop() if len(marks) == 1 else None
 
 
 def read_table(

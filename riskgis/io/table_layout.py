@@ -23,7 +23,7 @@ _TOTAL_WORDS = (
 _TOTAL = re.compile(rf"\W*(?:(?:grand|sub)[ -]?)?(?:{_TOTAL_WORDS})[\s:.*)]*")
 _MAYBE_TOTAL = re.compile(rf"(?<!\w)(?:(?:sub)?(?:{_TOTAL_WORDS})|all|overall)(?!\w)")
 _FOOTNOTE = re.compile(r"(?:(?:data )?sources?|(?:foot)?notes?|n\.?b\.?) ?\d?\s*[:–-]", re.I)
-_MARKED = re.compile(r"(?:[*†‡#©¹²³]+|\(\w\)|\[\w\])\s*\S+\s+\S|#\s")
+_MARKED = re.compile(r"(?:[*†‡#©¹²³]+|\(\w\)|\[\w\])\s*\S+\s+\S|[#*†‡]+\s")
 
 
 @dataclass
@@ -185,7 +185,8 @@ def _totals(cells: np.ndarray, keep: np.ndarray, names: list[str]) -> list[tuple
     if len(rows) < 2 or len(names) < 2:
         return []
     searched = rows if len(rows) <= 20_000 else rows[[0, -1]]
-    labels = [f"{a} {b}".casefold() for a, b in cells[searched, :2].tolist()]
+    starts = ([str(cell) for cell in row if cell != ""] for row in cells[searched, :6].tolist())
+    labels = [" ".join(start[:2]).casefold() for start in starts]
     suspects = [i for i, text in zip(searched, labels, strict=True) if _MAYBE_TOTAL.search(text)]
     last = cells[rows[-1]]
     if not as_text(last[0]) and all(readings(text) != (None, None) for text in filled(last)):

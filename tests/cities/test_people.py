@@ -140,3 +140,35 @@ def test_a_fringe_beyond_the_raster_is_noted_unless_it_is_a_district(run, raster
     write_polygons(Path("wards.geojson"), *wards, (square(5, 0, 5.1, 0.1), {"ward": "Isle"}))
     with pytest.raises(InputError, match='most of "Isle"'):
         run(**keys)
+
+
+def test_people_are_not_read_as_thousandths(run):
+    text = "ward,population,km2\nWest,30.250,6.5\nEast,50.125,6.5\n"
+    with pytest.raises(InputError, match="30.25 or 30250. Set files.decimal"):
+        census(run, text)
+    assert residents(census(run, text, files__decimal=",")) == approx([30_250, 50_125])
+    text = 'ward,population\nWest,"30,250"\nEast,"50,125"\n'
+    assert residents(census(run, text, files__decimal=",")) == approx([30_250, 50_125])
+
+
+def test_a_census_in_thousands_is_questioned(run):
+    result = census(run, "ward,population\nWest,30.2\nEast,50\n")
+    assert any("thinner than a city" in note for note in result.summary["cautions"])
+
+
+def test_percentages_of_informal_housing(run):
+    def area(west, east):
+        text = f"ward,population,Slum (%)\nWest,3000,{west}\nEast,5000,{east}\n"
+        result = census(run, text, population__informal_share="Slum (%)")
+        return result.summary["totals"]["built_area_m2"]
+
+    assert area(41, 0.5) == approx(area("41%", "0.5%"))
+    with pytest.raises(InputError, match="row 3.*among figures with a percent sign"):
+        area("41%", 1)
+
+
+def test_an_undeclared_nodata_value_is_not_people(run, raster):
+    pixels = PIXELS.copy()
+    pixels[20, 20] = 65535
+    with pytest.raises(InputError, match="--nodata 65535"):
+        run(population__column=None, population__raster=raster(pixels, 100))

@@ -172,6 +172,8 @@ def test_a_mask_is_a_boundary(tiff, monkeypatch):
     monkeypatch.setattr(raster, "_TILE_PIXELS", 2)
     layer = read_layer(tiff([[1, 2, 1], [1, 0, 1], [1, 1, 9]], nodata=9))
     assert shapely.area(layer.to_crs(UTM)) == pytest.approx([70_000])
+    assert "background" not in layer.notes[0]
+    assert "background" in read_layer(tiff([[9, 9, 9], [9, 0, 9], [9, 9, 9]])).notes[0]
     with pytest.raises(InputError, match="no land"):
         read_layer(tiff([[0]]))
 

@@ -193,3 +193,8 @@ def test_workbook_errors(tmp_path):
             target.writestr(name, entity + source.read(name))
     with pytest.raises(InputError, match="entities"):
         read_table(tmp_path / "b.xlsx", sheet="old")
+
+
+def test_a_total_under_a_later_column_and_a_short_footnote(table):
+    found = table("no,zone,ward,population\n1,N,7,40\n2,S,8,60\n,,Total,100\n* provisional\n")
+    assert found.numbers("population").tolist() == [40, 60]
