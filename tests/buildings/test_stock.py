@@ -19,6 +19,7 @@ def by_type(result):
         (["ward,rcc,masonry", "West,1,", "East,0.4,0.6"], {}),
         (["Ward;RCC;Masonry;Total", " west;100 %;0 %;100 %", "EAST;40 %;60 %;100 %"], {}),
         (["district,name,rcc,masonry", "West,Old town,100,0", "East,Mills,40,60"], {}),
+        (["ward,RCC (%),% masonry", "West,100,-", "East,40,60"], {}),
         (["ward,type,share", "West,rcc,1", "East,rcc,0.4", "East,masonry,0.6"], {}),
         (["ward,type,count", "West,rcc,7", "East,rcc,20", "East,masonry,30"], {}),
         (
@@ -133,3 +134,9 @@ def test_bad_tables(run, write, lines, message):
 def test_bad_keys(run, write, keys, message):
     with pytest.raises(InputError, match=message):
         run(buildings={"stock": write("stock.csv", "ward,rcc", "West,1", "East,1"), **keys})
+
+
+def test_a_row_of_zeros_is_a_gap(run, write):
+    stock = write("stock.csv", "ward,rcc,masonry", "West,0,0", "East,40,60")
+    with pytest.raises(InputError, match='no figure above 0 for "West".*buildings.gaps'):
+        run(buildings={"stock": stock})

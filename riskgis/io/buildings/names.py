@@ -22,6 +22,7 @@ UNKNOWN, SKIP = "unknown", "skip"
 TYPE_COLUMNS = ("building_type", "type")
 USE_COLUMNS = ("occupancy", "use")
 _GEM_USES = {"res": "residential", "com": "commercial", "ind": "industrial"}
+_PERCENT = re.compile(r"^%\s*(?=\w)|(?<=\w)\s*[(\[]?%[)\]]?$")  # as in a heading, "RCC (%)"
 
 
 def optional_column(table: Table, column: str | None, key: str, *usual: str) -> str | None:
@@ -97,6 +98,8 @@ class Names:
         return np.array([self.uses.index(str(each)) for each in found])[which]
 
     def _type(self, name: str) -> Array | None:
+        if _key(name) not in self._own_types:
+            name = _PERCENT.sub("", name)
         return _look_up(name, self._own_types, self._types)
 
 

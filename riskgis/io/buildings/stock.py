@@ -74,9 +74,13 @@ def from_stock(
     formal = use.has_role("informal") == 0
     has_land = np.bincount(group, minlength=len(given)) > 0
     only_informal = needed.any(axis=1) & ~needed[:, formal].any(axis=1)
-    if (bare := has_land & ~given.any(axis=1) & ~only_informal).any():
+    # Shares or counts that are all 0 say no more than a missing row does.
+    zeros = given.any(axis=1) & ~amounts.any(axis=(1, 2)) & needed.any(axis=1)
+    zeros &= unit not in M2_PER_UNIT
+    if (bare := has_land & (zeros | ~given.any(axis=1)) & ~only_informal).any():
+        lacks = "no figure above 0" if (zeros & bare).any() else "no row"
         said = (
-            f"{file} has no row for {listed([groups.names[g] for g in np.flatnonzero(bare)], 40)}"
+            f"{file} has {lacks} for {listed([groups.names[g] for g in np.flatnonzero(bare)], 40)}"
         )
         if keys.gaps is None:
             raise InputError(f'{said}. Add each, or set buildings.gaps = "estimate".')
@@ -189,7 +193,7 @@ def _require_shares(
 ) -> None:
     """Each group's shares sum to 1, or all of them to 100. Whole percentages are often off by 1."""
     totals = sums[groups.of_row, occupancy]
-    whole = 100 if abs(np.median(totals) - 100) < 50 else 1
+    whole = 100 if totals.any() and abs(np.median(totals[totals > 0]) - 100) < 50 else 1
     miss = np.where(totals > 0, abs(totals / whole - 1), 0)
     if (wrong := miss > 4 * ROUNDING).any() or not totals.any():
         row = wrong.argmax()
