@@ -22,8 +22,10 @@ _PEOPLE = re.compile(
 # A part of the people, or a rate.
 _PART = re.compile(
     r"(^|_)(m|f|sc|st|men|women|0_?6|per|pct|hh|lit|ill)($|_)|male|dens|slum|informal|child|"
-    r"growth|change|percent|share|ratio|rate|rank|km|hect|house|famil|work|area|%|pop_?(m|f|sc|st)$"
+    r"growth|change|percent|share|ratio|rate|rank|km|hect|house|famil|work|area|%|pop_?(m|f|sc|st)$|"
+    r"voter|elector|rural"
 )
+_FORECAST = re.compile(r"proj|forecast|future")
 # More unnamed features than this are not a city's districts.
 _MOST_DISTRICTS = 500
 
@@ -77,23 +79,24 @@ def population_column(table: Table, key: str | None = None) -> str | None:
         for column, keys in _keys(table).items()
         if column != key and _numeric_share(keys) >= 0.5
     }
+    has_rural = any("rural" in words for words in counts.values())
     counts = {
         column: words
         for column, words in counts.items()
-        if not (_PART.search(words) or _SERIAL.fullmatch(words))
+        if not (_PART.search(words) or _SERIAL.fullmatch(words) or has_rural and "urban" in words)
     }
     named = [column for column, words in counts.items() if _PEOPLE.search(words)]
     if key and not named:
         named = [column for column, words in counts.items() if re.fullmatch(r"\d{4}|total", words)]
         named = named or (list(counts) if len(counts) == 1 else [])
 
-    def rank(column: str) -> tuple[int, float]:
+    def rank(column: str) -> tuple[bool, int, float]:
         year = re.search(r"(?:19|20)\d\d", counts[column])
         try:
             total = table.take(np.arange(len(table))).numbers(column, blank=0).sum()
         except InputError:
             total = np.inf  # the user must hear of it, and not get a smaller column in its place
-        return int(year[0]) if year else 0, total
+        return not _FORECAST.search(counts[column]), int(year[0]) if year else 0, total
 
     return max(named, key=rank, default=None)
 

@@ -25,6 +25,7 @@ def first_result(*arguments):
 
 def test_init_finds_the_fields_and_says_that_it_guessed():
     others = {"OBJECTID": 1, "ward_officer": "", "pop_density": 9e4, "POP_M": 4, "pop_2001": 900}
+    others |= {"Projected pop 2031": 5000, "Urban pop 2021": 600, "Rural pop 2021": 50}
     city(
         others | {"Ward Name": 'A "x"\n[b]', "Pop 2011": 700},
         others | {"Ward Name": "बावधन", "Pop 2011": "1,200"},
