@@ -16,6 +16,7 @@ from matplotlib.transforms import IdentityTransform
 from numpy.typing import NDArray
 
 from riskgis.arrays import Array
+from riskgis.io.cell_values import normal_key
 from riskgis.maps import story
 from riskgis.maps.classes import Classes
 from riskgis.maps.lettering import INK, lettered, width_pt
@@ -38,6 +39,7 @@ class View:
         self.districts = np.ones(len(self.names), bool)
         self.cells = np.ones(len(result._cell_columns["row"]), bool)
         if district is not None:
+            district = {normal_key(n): n for n in self.names}.get(normal_key(district), district)
             number = choose("district", str(district), {n: i for i, n in enumerate(self.names)})
             self.districts = np.arange(len(self.names)) == number
             if not shapely.area(result._district_shapes[number]) > 0:

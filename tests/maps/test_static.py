@@ -96,7 +96,7 @@ def test_per_head_and_per_km2(awkward):
 def test_mumbais_maps_say_that_its_shapes_are_approximate():
     quick = {"area.cell_size_m": 2000, "uncertainty.samples": 0}
     result = riskgis.run(riskgis.load_scenario("mumbai").with_changes(quick))
-    shown = " ".join(words(result.plot("pga", district="K/E")))
+    shown = " ".join(words(result.plot("pga", district="k/e")))
     assert "Peak ground acceleration: K/E" in shown
     assert "ward shapes are approximate" in shown
     assert "OpenStreetMap" in shown

@@ -147,7 +147,8 @@ function showResults(map, streets, data) {
   const largestFirst = data.districts.filter((each) => each.area).sort((a, b) => b.area - a.area);
 
   function drawNames() {
-    const taken = [], seen = map.getBounds();
+    const star = source && map.project(source.point), seen = map.getBounds();
+    const taken = star ? [L.bounds(star.subtract([12, 12]), star.add([12, 12]))] : [];
     names.clearLayers();
     // Where only some can be named, they are spread out, so that they do not hide the map.
     const apart = largestFirst.filter((each) => seen.contains(each.point)).length > 60 ? 26 : 0;
