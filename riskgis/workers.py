@@ -2,9 +2,10 @@
 
 import functools
 import queue
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Protocol
 
@@ -14,7 +15,8 @@ from riskgis.io.machine import cores
 from structural.errors import InputError
 
 CONNECT_TIMEOUT_S = 5
-
+# A thread cannot be interrupted, so each of ours has an event, `stop`, to look at between tasks.
+_thread = threading.local()
 
 Work = Callable[[Any, Any], Any]
 
@@ -27,13 +29,21 @@ class Workers(Protocol):
 
 
 def one_by_one(work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True) -> Iterator[Any]:
-    return (work(job, task) for task in tasks)
+    for task in tasks:
+        if hasattr(_thread, "stop") and _thread.stop.is_set():
+            raise CancelledError
+        yield work(job, task)
 
 
 def threads(work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True) -> Iterator[Any]:
     """NumPy and the FFT let go of the interpreter, and threads share the job's arrays."""
-    with ThreadPoolExecutor(cores()) as pool:
-        yield from _results((pool.submit(work, job, task) for task in tasks), 2 * cores(), ordered)
+    stop = threading.Event()
+    with ThreadPoolExecutor(cores(), initializer=lambda: setattr(_thread, "stop", stop)) as pool:
+        try:
+            futures = (pool.submit(work, job, task) for task in tasks)
+            yield from _results(futures, 2 * cores(), ordered)
+        finally:
+            stop.set()
 
 
 def _results(futures: Iterable[Any], ahead: int, ordered: bool) -> Iterator[Any]:
@@ -79,6 +89,7 @@ def _libraries() -> ThreadpoolController:
 def _on_cluster(scheduler: str) -> Iterator[Workers]:
     try:
         import distributed
+        from distributed.comm import CommClosedError
     except ImportError:
         raise InputError(
             '--scheduler needs Dask. In the riskgis folder, run: pip install ".[cluster]"'
@@ -104,6 +115,11 @@ def _on_cluster(scheduler: str) -> Iterator[Workers]:
             raise InputError(
                 f"Workers at {scheduler} keep dying. Give them more memory, or raise "
                 "area.cell_size_m, and check that they have this version of riskgis."
+            ) from None
+        except (CancelledError, distributed.client.ClosedClientError, CommClosedError):
+            raise InputError(
+                f"The scheduler at {scheduler} stopped answering. Start it again, or leave out "
+                "--scheduler. A sweep keeps the earthquakes that it has finished."
             ) from None
 
     with client:

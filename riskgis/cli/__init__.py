@@ -2,6 +2,8 @@
 
 import functools
 import importlib
+import signal
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -23,11 +25,15 @@ def _exit_2_on_bad_input(command: Callable[..., None]) -> Callable[..., None]:
     def guarded(*args: Any, **kwargs: Any) -> None:
         from structural.errors import InputError  # not at the top: it brings NumPy into --help
 
+        # As an exception, a polite kill lets a half-written folder be cleared away.
+        before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
         try:
             command(*args, **kwargs)
         except InputError as error:
             typer.echo(f"Error: {error}", err=True)
             raise typer.Exit(2) from None
+        finally:
+            signal.signal(signal.SIGTERM, before)
 
     return guarded
 

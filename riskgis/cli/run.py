@@ -80,6 +80,8 @@ def _print_summary(summary: dict[str, Any], shaking: str) -> None:
     screen.print(f"{summary['name']}, at {summary['earthquake']['time']}", style="bold")
     screen.print(table)
     screen.print(f"Losses are in {unit}{summary['currency']} at {summary['price_year']} prices.")
+    if ranges:
+        screen.print("The true range is wider: the notes say what it leaves out.")
     deaths = [
         f"{model} {shown('deaths', each.get('deaths'))}"
         for model, each in summary["casualty_models"].items()

@@ -46,7 +46,7 @@ def sweep_command(
 ) -> None:
     """Run many earthquakes on one city. Run it again to resume."""
     from riskgis.city import prepare
-    from riskgis.io.folder import check_folder
+    from riskgis.io.folder import check_folder, spare_a_run
     from riskgis.io.journal import Journal
     from riskgis.io.sweep_folder import write_sweep
     from riskgis.sweep.earthquakes import cases
@@ -59,6 +59,7 @@ def sweep_command(
         out or Path("results") / f"{Path(scenario).stem}-sweep",
     )
     check_folder(folder)
+    spare_a_run(folder)
     with connect(scheduler) as workers, progress_display() as progress:
         progress("Grid and exposure", 0)
         city = prepare(loaded)
@@ -76,9 +77,7 @@ def sweep_command(
         sweep = tabulate(loaded, city.grid.districts, found, figures)
         write_sweep(sweep, folder, plots=not no_maps)
     _print(sweep)
-    typer.echo(
-        f"Ran {len(found) - reused} earthquakes; {reused} were already finished. Saved in {folder}"
-    )
+    typer.echo(f"Ran {len(found) - reused} now; {reused} were already finished. Saved in {folder}")
 
 
 def _print(sweep: "Sweep") -> None:
@@ -103,10 +102,7 @@ def _print(sweep: "Sweep") -> None:
     screen.print(table)
     if len(names) > _SHOWN:
         screen.print(f"{len(names) - _SHOWN:,} more are in earthquakes.csv.")
-    basis = (
-        f"means of {summary['samples']:,} samples" if summary["samples"] else "at median shaking"
-    )
-    screen.print(f"Figures are {basis}. Money is at {summary['price_year']} prices.")
+    screen.print(f"Figures are {sweep.basis}. Money is at {summary['price_year']} prices.")
     if "loss_total" in (annual := summary["average_annual"] or {}):
         screen.print(
             f"Average annual loss: {tell(annual['loss_total'], describe('loss_total', summary))}"

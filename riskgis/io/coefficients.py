@@ -310,7 +310,7 @@ def _rising(table: Table, **limits: float) -> Array:
 
 def _law(tables: Tables, law: Law, constants: Mapping[str, float]) -> Law:
     found: dict[str, Columns] = {}
-    limits = {column: {"low": 0.0, "high": 2.0} for column in _SIGMAS}
+    limits: dict[str, Any] = {column: {"low": 0, "high": 2} for column in _SIGMAS}
     for name in law.table_names:
         ours = tables.built_in(name)
         table = tables.read(name, ours.columns)

@@ -58,6 +58,16 @@ def written_before(folder: Path) -> set[str]:
     return names | {MANIFEST}
 
 
+def spare_a_run(folder: Path) -> None:
+    """Refuse to put anything but another run in the place of a run's result."""
+    ours = written_before(folder)
+    if all(name in ours and (folder / name).exists() for name in ("cells.gpkg", "summary.json")):
+        raise InputError(
+            f"{folder} holds the result of a run, which this would remove. Choose another folder "
+            "with --out."
+        )
+
+
 def _replace(folder: Path, stage: Path) -> None:
     if not folder.exists():
         stage.rename(folder)
@@ -69,11 +79,8 @@ def _replace(folder: Path, stage: Path) -> None:
             f"{folder} holds {', '.join(clashes)}, which riskgis did not write and will not "
             "replace. Move them, or choose another folder with --out."
         )
-    if "cells.gpkg" in ours - new and "summary.json" in ours:
-        raise InputError(
-            f"{folder} holds the result of a run, which this would remove. Choose another folder "
-            "with --out."
-        )
+    if "cells.gpkg" not in new:
+        spare_a_run(folder)
     aside = stage.with_suffix(".earlier")
     if present == ours and not Path.cwd().is_relative_to(folder):
         moves = [(folder, aside), (stage, folder)]

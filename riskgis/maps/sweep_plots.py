@@ -68,13 +68,13 @@ def _tolls(sweep: Sweep, numbering: Numbering) -> Figure:
     shown = (
         f"the worst {len(rows)} of {count:,}" if not along and count > len(rows) else f"{count:,}"
     )
-    title = f"{shown.capitalize()} earthquakes, on the city of “{sweep.summary['name']}”"
+    title = (
+        f"{shown.capitalize()} earthquake{'s' * (count > 1)}, based on “{sweep.summary['name']}”"
+    )
     heading = lettered(textwrap.fill(title, 90), 12, bold=True)
     figure.suptitle(heading.pop("s"), **heading)
-    said = f"The mean of {sweep.summary['samples']:,} samples, and the range from 5% to 95%."
-    figure.supxlabel(
-        said if sweep.summary["samples"] else "At median shaking.", fontsize=9, color=_GREY
-    )
+    ranges = " Ranges run from 5% to 95%." if sweep.summary["samples"] else ""
+    figure.supxlabel(f"Figures are {sweep.basis}.{ranges}", fontsize=9, color=_GREY)
     return figure
 
 

@@ -29,6 +29,14 @@ class Sweep:
     def numbering(self) -> Numbering:
         return Numbering.of(self)
 
+    @property
+    def basis(self) -> str:
+        """What `expected` holds, in words. The hour moves deaths severalfold, so it is named."""
+        samples, times = self.summary["samples"], set(self.earthquakes["time"])
+        shaking = "at the given shaking" if self.scenario.shaking.given else "at median shaking"
+        hour = f", for an earthquake at {times.pop()}" if len(times) == 1 else ""
+        return (f"means of {samples:,} samples" if samples else shaking) + hour
+
     def expected(self, measure: str) -> Array:
         """By earthquake: the sampled mean, or else the figure at median shaking."""
         return np.asarray(

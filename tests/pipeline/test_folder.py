@@ -98,3 +98,11 @@ def test_another_command_does_not_replace_a_run_s_result(town, town_file, tmp_pa
     done = cli("sweep", town_file, "--hours", "3", "--no-maps", "--out", tmp_path / "out")
     assert done.exit_code == 2 and "holds the result of a run" in done.stderr
     assert riskgis.load_result(tmp_path / "out").summary["name"] == "Small town"
+
+
+def test_a_polite_kill_leaves_nothing_half_written(town_file, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "riskgis.io.result_folder.write_json", lambda *_: signal.raise_signal(signal.SIGTERM)
+    )
+    assert cli("run", town_file, "--out", tmp_path / "new" / "out").exit_code == 143
+    assert list((tmp_path / "new").iterdir()) == []

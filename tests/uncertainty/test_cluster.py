@@ -58,6 +58,12 @@ def test_a_cluster_gives_the_same_figures_also_when_a_worker_is_killed(town, tow
             "--no-maps",
         ]
         assert cli(*sweep, "--out", tmp_path / "there", "--scheduler", address).exit_code == 0
+
+        client.close()
+        with pytest.raises(riskgis.InputError, match="stopped answering"):
+            riskgis.run(
+                scenario, scheduler=address, progress=lambda _, done: done and cluster.close()
+            )
     assert cli(*sweep, "--out", tmp_path / "here").exit_code == 0
     for name in ("earthquakes.csv", "worst_by_district.csv"):
         assert (tmp_path / "there" / name).read_text() == (tmp_path / "here" / name).read_text()

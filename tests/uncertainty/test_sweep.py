@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,7 @@ def test_worst_cases_and_annual_loss(sweep, tmp_path, samples):
     assert np.diff(curve.loss_total, prepend=0) @ curve.annual_rate == pytest.approx(
         annual
     )  # the area under it
-    assert "Average annual loss" in done.stdout
+    assert "Average annual loss" in done.stdout and "an earthquake at 02:00" in done.stdout
     assert (tmp_path / "out" / "exceedance.png").exists() == bool(samples)
 
 
@@ -237,3 +238,25 @@ def test_large_tables_are_held_one_at_a_time(sweep, monkeypatch):
         monkeypatch.setattr(module, "cores", lambda: 64)
     sweep("--magnitudes", "5:6:0.5", "--set", "uncertainty.samples=2")
     assert most == [1, 1, 1]
+
+
+def test_ctrl_c_does_not_wait_for_an_earthquake_s_other_batches(monkeypatch):
+    monkeypatch.setattr(workers, "cores", lambda: 2)
+    done = []
+
+    def earthquake(_, batches):
+        return list(
+            workers.one_by_one(lambda *_: done.append(time.sleep(0.01)), None, range(batches))
+        )
+
+    results = workers.threads(earthquake, None, [2, 1000], ordered=False)
+    next(results)
+    with pytest.raises(KeyboardInterrupt):
+        results.throw(KeyboardInterrupt)
+    assert len(done) < 1000
+
+
+def test_a_run_s_folder_is_refused_before_any_work(sweep, town, tmp_path):
+    riskgis.run(town).save(tmp_path / "out", maps=False)
+    assert "holds the result of a run" in sweep("--magnitudes", "6")[0].stderr
+    assert not (tmp_path / "out" / ".finished").exists()
