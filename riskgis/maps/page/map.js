@@ -161,6 +161,9 @@ function showResults(map, streets, data) {
     }
   }
 
+  // Chromium leaves as boxes a name that it laid out before the page's own font was ready.
+  document.fonts.addEventListener("loadingdone", () => isHome && drawNames());
+
   if (source) {
     for (const [color, weight] of [["white", 7], ["#b3001b", 4]]) {
       const className = "results-rupture";
