@@ -180,7 +180,8 @@ class _Matcher:
         if "gem_taxonomy" not in self._tables.replaced:
             self._notes.append(
                 "Building types are matched to GEM's curves by the table gem_taxonomy, which is "
-                "assumed (model-labelled). Another match would give other losses."
+                "assumed (model-labelled). Another match would give other losses. GEM's Indian "
+                "curves for informal housing give no deaths at any shaking."
             )
 
 

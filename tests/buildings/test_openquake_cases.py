@@ -119,6 +119,7 @@ def test_mumbai_runs_with_the_folder_of_gem_curves():
         assert 0 < totals[f"loss_{part}"] < totals[f"value_{part}"]
     assert 0 < totals["deaths"] < summary["uncertainty"]["deaths"]["mean"]
     assert totals["injuries"] is None
+    assert any("informal housing give no deaths" in note for note in summary["cautions"])
     assert sum(key.startswith("damage.") for key in summary["inputs"]) == 4
 
 
