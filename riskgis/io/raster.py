@@ -185,17 +185,13 @@ def _not_people(values: np.ndarray) -> np.ndarray:
 def _outlines(raster: Raster, pieces: np.ndarray, crs: CRS) -> Outlines | None:
     """The pieces in pixel coordinates, or None if the raster's CRS does not reach them."""
     for seam_was_cut in (False, True):
-        dense = shapely.segmentize(pieces, projection.LONGEST_EDGE_M)
-        parts, piece = shapely.get_parts(dense, return_index=True)
-        rings, part = shapely.get_rings(parts, return_index=True)
-        points, ring = shapely.get_coordinates(rings, return_index=True)
+        points, ring, piece, is_hole = _rings(pieces)
         column, row = raster.to_pixels(points[:, 0], points[:, 1], crs)
         if np.isnan(column).any():
             return None
         if turn := raster.turn:
             column -= turn * np.round((column - column[0] % turn) / turn)
-        is_hole = np.diff(part, prepend=-1) == 0
-        outlines = Outlines(column, row, ring, piece[part], is_hole, len(pieces))
+        outlines = Outlines(column, row, ring, piece, is_hole, len(pieces))
         pixel_m = abs(raster.transform.determinant) ** 0.5 * projection.metres_per_unit(raster.crs)
         if outlines.longest_edge() * pixel_m < 1e6:
             return outlines
@@ -206,6 +202,20 @@ def _outlines(raster: Raster, pieces: np.ndarray, crs: CRS) -> Outlines | None:
         f"{raster.name}: the study area crosses the edge of its map projection. Reproject the "
         "raster to longitude and latitude."
     )
+
+
+def _rings(pieces: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Points and the ring of each; then each ring's piece, and whether it is a hole."""
+    # Most pieces are one short ring. Copies of them all would keep the garbage collector busy.
+    plain = (shapely.get_type_id(pieces) == 3) & (shapely.get_num_interior_rings(pieces) == 0)
+    plain &= ~shapely.is_empty(pieces) & (shapely.length(pieces) <= 2 * projection.LONGEST_EDGE_M)
+    dense = shapely.segmentize(pieces[~plain], projection.LONGEST_EDGE_M)
+    parts, piece = shapely.get_parts(dense, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(np.append(rings, pieces[plain]), return_index=True)
+    piece = np.append(np.flatnonzero(~plain)[piece[part]], np.flatnonzero(plain))
+    is_hole = np.append(np.diff(part, prepend=-1) == 0, np.zeros(plain.sum(), bool))
+    return points, ring, piece, is_hole
 
 
 def _antimeridian(pieces: np.ndarray, crs: CRS) -> shapely.Polygon:
