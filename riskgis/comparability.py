@@ -1,5 +1,6 @@
 """What two results have in common, and what a reader must be told of the rest."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -111,7 +112,7 @@ def _settings(result: Result) -> dict[str, Any]:
     unused = {"name": True, "report": True, "uncertainty": {"deaths_thresholds", "loss_thresholds"}}
     found = dict(_flat(result.scenario.model_dump(mode="json", exclude=unused)))  # type: ignore[arg-type]
     for key, file in result.summary["inputs"].items():
-        found.pop(key.rpartition(".")[0], None)  # the list of paths, if it is one of several
+        found.pop(re.sub(r"(\.\d+)+$", "", key), None)  # the list of files or folders it is from
         found[key] = f"file {file['sha256'][:12]}"
     return found | {"riskgis_version": result.summary["riskgis_version"]}
 

@@ -73,11 +73,13 @@ def _explain(model: type[Section], problem: Mapping[str, Any]) -> str:
     value, message = problem["input"], problem["msg"].removeprefix("Value error, ").rstrip(".")
     if problem["type"] == "model_type":
         message = f"write it as a section, [{key}], with its keys below"
-    message = message.replace("Input should be", "it must be")
+    if problem["type"] in ("float_parsing", "int_parsing"):
+        message = "write a plain number, with no commas or unit"
+    message = message.replace("Input should be", "it must be") + "." * (message[-1] != "?")
     if isinstance(value, Mapping) and problem["type"] == "value_error":
-        return f"[{key}]: {message}." if key else f"{message}."
+        return f"[{key}]: {message}" if key else f"{message}"
     shown = f'"{value}"' if isinstance(value, str) else str(value)
-    return f"{key} = {shown}: {message}."
+    return f"{key} = {shown}: {message}"
 
 
 def is_key(model: type[Section], path: Sequence[str]) -> bool:

@@ -175,7 +175,7 @@ def standing_notes(outcome: Outcome, buildings: Sequence[Mapping[str, Any]]) -> 
     if outcome.uses_vs30 and keys.vs30_m_s is None:
         yield (
             f"No Vs30 is given, so all ground is firm, at {constants['default_vs30_m_s']:g} m/s. "
-            "Soft soil and reclaimed land would shake harder."
+            "Soft soil and reclaimed land usually fare worse."
         )
     elif not (outcome.uses_vs30 or keys.given or keys.soil_factors):
         yield f"{keys.model} is for bare hard rock. Ground with any soil would shake harder."

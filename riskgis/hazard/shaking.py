@@ -1,5 +1,6 @@
 """The shaking of every cell: a PGA, an intensity, and one of a few shared spectral shapes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from structural import Spectrum
 SHAPE_TOLERANCE = 0.005
 # Far beyond any law's range a median underflows; its logarithm must stay finite.
 LEAST_G = 1e-12
+FIRM_M_S = 760.0
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,14 @@ def shake(
     count = len(sites.positions_km)
     pga_g, tau, phi, distance_km = (np.empty(count) for _ in range(4))
     shape, held = np.empty(count, np.intp), np.zeros(count, bool)
+    of_firm = np.ones(count)
     shapes: list[Array] = []
     for rows in blocks(count, 50_000):
-        motion = law.predict(
-            source, source.distance_km(sites.positions_km[rows]), sites.vs30_m_s[rows]
-        )
+        rjb_km, vs30_m_s = source.distance_km(sites.positions_km[rows]), sites.vs30_m_s[rows]
+        motion = law.predict(source, rjb_km, vs30_m_s)
+        if (soft := vs30_m_s < FIRM_M_S).any():
+            firm = law.predict(source, rjb_km[soft], np.full(soft.sum(), FIRM_M_S))
+            of_firm[rows][soft] = np.exp(motion.ln_g[soft, 0] - firm.ln_g[:, 0])
         pga_g[rows] = np.maximum(np.exp(motion.ln_g[:, 0]) * sites.soil_factor[rows], LEAST_G)
         tau[rows], phi[rows] = motion.tau[..., 0], motion.phi[..., 0]
         distance_km[rows], held[rows] = motion.distance_km, motion.held
@@ -78,8 +83,22 @@ def shake(
         shape=shape,
         tau=tau,
         phi=phi,
-        notes=tuple(law.cautions(source, distance_km, sites.vs30_m_s, held)),
+        notes=(
+            *_softer_is_weaker(law, of_firm),
+            *law.cautions(source, distance_km, sites.vs30_m_s, held),
+        ),
     )
+
+
+def _softer_is_weaker(law: Law, of_firm: Array) -> Iterator[str]:
+    """Soil that yields cuts PGA, and so intensity, though it shakes harder at long periods."""
+    if (weaker := of_firm < 0.95).any():
+        yield (
+            f"In {weaker.sum():,} of {len(weaker):,} cells {law.name} gives soft ground a PGA up "
+            f"to {100 * (1 - of_firm.min()):.0f}% below that of firm ground. Intensity follows "
+            "PGA, so damage and deaths there may be far too low: soft ground is not safer. Run it "
+            "without shaking.vs30_m_s too, and plan for the worse result."
+        )
 
 
 def given_shaking(

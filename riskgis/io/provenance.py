@@ -12,7 +12,8 @@ from riskgis.scenario import Scenario, input_files
 from structural.shipped import shipped_path
 
 Stamp = tuple[tuple[Path, int, int], ...]
-_SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".tfw", ".pgw", ".jgw")
+_SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".tfw", ".pgw", ".jgw", ".wld")
+_WITH_SIDECARS = (".shp", ".tif", ".tiff", ".png", ".jpg", ".jpeg", ".asc", ".img")
 
 
 def stamp(path: Path) -> Stamp:
@@ -20,7 +21,7 @@ def stamp(path: Path) -> Stamp:
     if path.is_dir():
         files = sorted(each for each in path.rglob("*") if each.is_file())
     else:
-        ends = _SIDECARS if path.suffix.lower() in (".shp", ".tif", ".tiff", ".png", ".jpg") else ()
+        ends = _SIDECARS if path.suffix.lower() in _WITH_SIDECARS else ()
         beside = [path.with_suffix(spelt) for end in ends for spelt in (end, end.upper())]
         files = [path, *filter(Path.is_file, [*beside, path.with_name(f"{path.name}-wal")])]
     return tuple((each, (found := each.stat()).st_size, found.st_mtime_ns) for each in files)

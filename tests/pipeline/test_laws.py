@@ -135,6 +135,15 @@ def test_soft_soil_is_held_at_its_peak_with_a_note():
     assert any("Vs30" in note and "150" in note for note in shaking.notes)
 
 
+@pytest.mark.parametrize(("distance_km", "warned"), [(20, True), (100, False)])
+def test_soft_ground_that_shakes_less_than_firm_gets_a_caution(distance_km, warned):
+    law, wald = TABLES.laws["raghukanth-iyengar-2007"], TABLES.relations["wald-1999"]
+    notes = shake(law, source(6), sites([distance_km], 250), wald).notes
+    # Bedrock has 0.241 g at 20 km: class D over class B is exp(0.8 - 2.61 x 0.241 - 0.49) = 0.73.
+    assert any("27% below that of firm ground" in note for note in notes) == warned
+    assert bool(notes) == warned
+
+
 @pytest.mark.parametrize("name", LAWS)
 @pytest.mark.parametrize("magnitude", [1, 6, 10])
 def test_no_law_gives_zero_or_nan(name, magnitude):

@@ -31,6 +31,7 @@ import riskgis
         ("shaking.model=toro", ["shaking.model", 'Did you mean "toro-1997"']),
         ("shaking.intensity_model=wald", ["shaking.intensity_model", "wald-1999"]),
         ("losses.floor_rule=kumari", ["losses.floor_rule", "kumari-gupta"]),
+        ("population.total=2,50,000", ["population.total", "no commas"]),
         ("population.total=-5", ["population.total = -5", "greater than 0"]),
         ("population.informal_share=41", ["population.informal_share = 41", "0.41"]),
         ("area.cell_size_m=0.5", ["area.cell_size_m = 0.5", "20 million", "Use 1 or more"]),

@@ -169,7 +169,7 @@ def test_kml_attributes(tmp_path):
         ("a.geojson", '{\n"features": [,]}', "a.geojson, line 2"),
         ("a.geojson", '{"features": []}', "no features"),
         ("a.geojson", '{"type": "Topology"}', "not GeoJSON"),
-        ("a.geojson", "[" * 5000, "nested"),
+        ("a.geojson", "[" * 5000 + "]" * 5000, "nested"),
         ("a.gpkg", "<OGRVRTDataSource/>", "not KML"),
         ("a.gpkg", "SQLite format 3\0", "damaged"),
         ("a.shp", "<OGRVRTDataSource/>", "not a shapefile"),
