@@ -61,13 +61,17 @@ def write_city(folder: Path, side: int) -> float:
 
 
 def read_city(path: Path) -> tuple[float, float, float]:
-    """Residents, processor seconds and peak MB."""
+    """Residents, the median processor seconds of three readings, and peak MB."""
     scenario = riskgis.load_scenario(path)
-    prepare(scenario.with_changes({"area.cell_size_m": 5000}))  # loads the libraries
-    start = time.process_time()
-    residents = prepare(scenario).exposure.residents.sum()
+    seconds = []
+    for _ in range(3):
+        # Loads the libraries, and makes riskgis forget the city.
+        prepare(scenario.with_changes({"area.cell_size_m": 5000}))
+        start = time.process_time()
+        residents = prepare(scenario).exposure.residents.sum()
+        seconds.append(time.process_time() - start)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return residents, time.process_time() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return residents, sorted(seconds)[1], peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def measure(side: int, raster: str) -> tuple[float, float, float]:

@@ -54,10 +54,8 @@ def sweep_command(
     from riskgis.sweep.work import run_cases
     from riskgis.workers import connect
 
-    loaded, folder = (
-        scenario_with(scenario, settings),
-        out or Path("results") / f"{Path(scenario).stem}-sweep",
-    )
+    loaded = scenario_with(scenario, settings)
+    folder = out or Path("results") / f"{Path(scenario).stem}-sweep"
     check_folder(folder)
     spare_a_run(folder)
     with connect(scheduler) as workers, progress_display() as progress:

@@ -82,12 +82,9 @@ def _run_case(city: City, task: tuple[str, Scenario]) -> tuple[str, Figures]:
             for key, value in statistics(ranges.totals[name]).items()
         }
         if likely:
-            samples = ranges.totals["loss_total"]
-            likely = np.sort(samples)[
-                np.linspace(0, len(samples), 2 * min(len(samples), _MOST_VALUES) + 1)[1::2].astype(
-                    int
-                )
-            ].tolist()
+            samples = np.sort(ranges.totals["loss_total"])
+            middles = np.linspace(0, len(samples), 2 * min(len(samples), _MOST_VALUES) + 1)[1::2]
+            likely = samples[middles.astype(int)].tolist()
     return key, {
         "earthquake": outcome.event.keys.model_dump(include=_DESCRIBED),
         "largest_intensity": float(outcome.shaking.intensity.max()),

@@ -1,4 +1,4 @@
-"""Vulnerability and fragility files, against values worked out by hand."""
+"""Vulnerability and fragility files, against values worked out in plain arithmetic."""
 
 import math
 import pickle

@@ -137,7 +137,7 @@ def test_the_sum_is_never_passed(spectra, noise):
 
 
 def test_drift_combines_modal_drifts_and_not_peak_displacements(median_spectrum):
-    """By hand: two equal storeys have shapes (1, p) and (1, 1 - p), with p the golden ratio."""
+    """Two equal storeys have shapes (1, p) and (1, 1 - p), with p the golden ratio."""
     p, periods = (1 + np.sqrt(5)) / 2, example_building("U2").periods_s
     sd = median_spectrum.psa_at(periods) * G_M_S2 * (periods / (2 * np.pi)) ** 2
     first, second = (
