@@ -139,8 +139,10 @@ def _unit(measure: Measure) -> str:
 
 
 def basis(result: Result, measure: Measure) -> str:
-    """Which shaking a figure is for. Empty for what does not depend on the earthquake."""
+    """Which shaking a figure is for, or that it is only a default. Empty for other inputs."""
     column = measure.column
+    if column == "vs30_m_s" and result.scenario.shaking.vs30_m_s is None:
+        return "Assumed, not surveyed: the scenario gives no Vs30."
     if column.startswith("chance_") or column.endswith(("_mean", "_p05", "_p50", "_p95")):
         return f"From {result.summary['sampling']['samples']:,} simulations of the shaking."
     shaken = measure.is_quantity or column.startswith(("pga", "intensity", "msk", "roof", "max_"))

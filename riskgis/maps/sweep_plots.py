@@ -151,7 +151,7 @@ def _exceedance(sweep: Sweep, numbering: Numbering) -> Figure:
     annual = numbering.tell(sweep.summary["average_annual"]["loss_total"], measure)
     figure.suptitle("How often a loss is reached", fontweight="bold")
     axes.set_title(
-        f"Average annual loss: {annual}. Only the earthquakes in the table are counted.",
+        f"Average annual loss: {annual}. Only the table's earthquakes count, at its rates.",
         fontsize=10,
         color=_GREY,
     )

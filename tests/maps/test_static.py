@@ -136,3 +136,12 @@ def test_bad_input_says_what_to_choose(awkward_folder, arguments, told):
     done = cli("map", awkward_folder, *arguments)
     assert done.exit_code == 2
     assert all(each in done.output for each in told), done.output
+
+
+def test_a_default_vs30_is_not_shown_as_a_survey(town):
+    def says_assumed(scenario):
+        figure = riskgis.run(scenario).plot("soil")
+        return any("Assumed" in each.get_text() for each in figure.findobj(Text))
+
+    assert says_assumed(town)
+    assert not says_assumed(town.with_changes({"shaking.vs30_m_s": 760}))
