@@ -24,3 +24,8 @@ def share(part: Array, whole: Array) -> Array:
     """`part / whole`, and 0 where the whole is 0."""
     result = np.zeros(np.broadcast_shapes(np.shape(part), np.shape(whole)))
     return np.divide(part, whole, out=result, where=whole > 0)
+
+
+def number_or_none(value: Array | float) -> float | None:
+    """For JSON, in which a figure that was not estimated is null."""
+    return None if np.isnan(value) else float(value)

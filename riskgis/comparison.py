@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskgis import comparability
-from riskgis.arrays import Array, Columns
+from riskgis.arrays import Array, Columns, number_or_none
 from riskgis.io.result_folder import load_result
 from riskgis.measures import describe
 from riskgis.result import Result
@@ -60,7 +60,7 @@ class Comparison:
             "b": _identity(b),
             "differences": differences,
             "totals": {
-                name: {side: _number(totals[f"{name}_{side}"]) for side in SIDES}
+                name: {side: number_or_none(totals[f"{name}_{side}"]) for side in SIDES}
                 for name in self._names
                 if f"{name}_a" in totals
             },
@@ -187,7 +187,7 @@ class Comparison:
             local = _gains(table, means)
             rank = _rank(local.get(goal + suffix, local["cost"] * np.nan), local["cost"])
             self._district_columns = {"district": table["district"], "rank": rank} | local | table
-        return {name: _number(value) for name, value in gains.items()} | {
+        return {name: number_or_none(value) for name, value in gains.items()} | {
             "ranked_by": goal + suffix
         }
 
@@ -229,10 +229,6 @@ def _rank(gain: Array, cost: Array) -> Array:
     rank = np.empty(len(gain))
     rank[np.lexsort((-gain, -worth))] = np.arange(1, len(gain) + 1)
     return np.where(np.isnan(worth), np.nan, rank)
-
-
-def _number(value: Any) -> float | None:
-    return None if np.isnan(value) else float(value)
 
 
 def _identity(result: Result) -> dict[str, Any]:

@@ -13,6 +13,12 @@ if TYPE_CHECKING:
     from riskgis.sweep.tables import Sweep
 
 NOT_ESTIMATED = "not estimated"
+# Maps and GIS files share these: the colour of zero, and USGS ShakeMap's for degrees I to XII.
+ZERO = "#e9ebee"
+INTENSITY_COLOURS = (
+    *("#ffffff", "#bfccff", "#a0e6ff", "#80ffff", "#7aff93", "#ffff00"),
+    *("#ffc800", "#ff9100", "#ff0000", "#c80000", "#a40000", "#800000"),
+)
 
 # People, money and amounts are quantities. A share runs from 0 to 1, and is told as a percentage.
 Kind = Literal["people", "money", "amount", "share", "level", "intensity", "name"]

@@ -11,7 +11,7 @@ import pyproj
 import shapely
 
 import riskgis
-from riskgis.arrays import Array, Columns, share, sum_by
+from riskgis.arrays import Array, Columns, number_or_none, share, sum_by
 from riskgis.exposure import PARTS
 from riskgis.hazard.intensity import NUMERALS, msk
 from riskgis.hazard.source import offsets_km
@@ -28,7 +28,7 @@ FORMAT = 1
 def summarise(outcome: Outcome) -> dict[str, Any]:
     scenario, city, shaking = outcome.scenario, outcome.city, outcome.shaking
     grid, coefficients = city.grid, city.coefficients
-    totals = {name: _number(outcome.pieces[name].sum()) for name in TOTALS}
+    totals = {name: number_or_none(outcome.pieces[name].sum()) for name in TOTALS}
     residents, indoors = (float(outcome.pieces[name].sum()) for name in ("residents", "occupants"))
     floating, degree = residents * scenario.population.floating_share, msk(shaking.intensity) - 1
     inputs = checksums(scenario)
@@ -96,10 +96,6 @@ def heading(scenario: Scenario, inputs: dict[str, dict[str, str]]) -> dict[str, 
         "currency": scenario.money.currency,
         "price_year": scenario.money.price_year,
     }
-
-
-def _number(value: Any) -> float | None:
-    return None if np.isnan(value) else float(value)
 
 
 def _by_degree(degree: np.ndarray, amounts: Array) -> dict[str, float]:

@@ -6,20 +6,15 @@ from itertools import pairwise
 import numpy as np
 
 from riskgis.arrays import Array
-from riskgis.hazard.intensity import NUMERALS
+from riskgis.hazard.intensity import NUMERALS, msk
 from riskgis.io.result_layer import Layer
-from riskgis.measures import Numbering, describe
+from riskgis.measures import INTENSITY_COLOURS, ZERO, Numbering, describe
 
-# After ColorBrewer's RdPu, YlOrRd and RdBu, and ShakeMap's colours for degrees I to XII.
+# After ColorBrewer's RdPu, YlOrRd and RdBu.
 _MONEY = ("#feebe2", "#fcc5c0", "#fa9fb5", "#f768a1", "#dd3497", "#ae017e", "#7a0177")
 _PEOPLE = ("#ffffb2", "#fed976", "#feb24c", "#fd8d3c", "#fc4e2a", "#e31a1c", "#b10026")
 _LESS = ("#d1e5f0", "#92c5de", "#4393c3", "#14508f")
 _MORE = ("#fddbc7", "#f4a582", "#d6604d", "#8e0c25")
-_DEGREES = (
-    *("#ffffff", "#bfccff", "#a0e6ff", "#80ffff", "#7aff93", "#ffff00"),
-    *("#ffc800", "#ff9100", "#ff0000", "#c80000", "#a40000", "#800000"),
-)
-_ZERO = "#e9ebee"
 _TRIFLE = 1e-6  # nothing smaller gets a class of its own
 _STYLED = ("loss_total", "deaths", "hospital_cases", "homeless", "intensity")
 
@@ -71,7 +66,7 @@ def legends(layer: Layer) -> list[Legend]:
 def change_bands(changes: Array, numbering: Numbering) -> list[Band]:
     """Blue for less and red for more, in steps of one size on both sides."""
     breaks = _breaks(np.abs(changes), len(_MORE))
-    bands = [Band(0, 0, _ZERO, "No change")] if (changes == 0).any() else []
+    bands = [Band(0, 0, ZERO, "No change")] if (changes == 0).any() else []
     for sign, colours, word in ((1, _MORE, "Up"), (-1, _LESS, "Down")):
         if (most := float(np.nanmax(sign * changes, initial=0))) > 0:
             for band in _between(breaks, most, colours, numbering):
@@ -82,7 +77,7 @@ def change_bands(changes: Array, numbering: Numbering) -> list[Band]:
 
 def _amount_bands(values: Array, colours: tuple[str, ...], numbering: Numbering) -> list[Band]:
     bands = _between(_breaks(values, len(colours)), float(values.max()), colours, numbering)
-    return [Band(0, 0, _ZERO, "None"), *bands] if values.min() == 0 else bands
+    return [Band(0, 0, ZERO, "None"), *bands] if values.min() == 0 else bands
 
 
 def _between(
@@ -126,8 +121,8 @@ def _breaks(values: Array, classes: int) -> list[float]:
 
 def _degree_bands(values: Array) -> list[Band]:
     """From the highest down, so that 6.5 is VII."""
-    first, last = np.clip(np.floor([values.min() + 0.5, values.max() + 0.5]), 1, 12).astype(int)
+    first, last = np.clip(msk(np.array([values.min(), values.max()])), 1, 12)
     return [
-        Band(degree - 0.5, degree + 0.5, _DEGREES[degree - 1], NUMERALS[degree - 1])
+        Band(degree - 0.5, degree + 0.5, INTENSITY_COLOURS[degree - 1], NUMERALS[degree - 1])
         for degree in range(last, first - 1, -1)
     ]

@@ -14,14 +14,9 @@ from numpy.typing import NDArray
 from riskgis.arrays import Index
 from riskgis.hazard.intensity import NUMERALS, msk
 from riskgis.maps.story import SHAKING
-from riskgis.measures import Measure, Numbering
+from riskgis.measures import INTENSITY_COLOURS, ZERO, Measure, Numbering
 
-ZERO, NO_DATA = "#e9ebee", "#8b929b"
-# The colours of USGS ShakeMap, for degrees I to XII.
-INTENSITY_COLOURS = (
-    *("#ffffff", "#bfccff", "#a0e6ff", "#80ffff", "#7aff93", "#ffff00"),
-    *("#ffc800", "#ff9100", "#ff0000", "#c80000", "#a40000", "#800000"),
-)
+NO_DATA = "#8b929b"
 # Okabe and Ito's colours, then three of Tol's, for readers with any colour vision.
 _NAMED = "#e69f00 #009e73 #56b4e9 #cc79a7 #f0e442 #0072b2 #d55e00 #332288 #882255 #999933".split()  # noqa: SIM905
 _MOST_CLASSES = 7

@@ -8,9 +8,18 @@ from typing import Any
 import numpy as np
 
 from riskgis.hazard.intensity import NUMERALS
-from riskgis.maps.classes import INTENSITY_COLOURS, ZERO, ramp
+from riskgis.maps.classes import ramp
 from riskgis.maps.story import SHAKING, span_words
-from riskgis.measures import NOT_ESTIMATED, Numbering, describe, is_missing, numeral, type_label
+from riskgis.measures import (
+    INTENSITY_COLOURS,
+    NOT_ESTIMATED,
+    ZERO,
+    Numbering,
+    describe,
+    is_missing,
+    numeral,
+    type_label,
+)
 from riskgis.result import Result
 
 _DISTRICT_COLUMNS = {

@@ -6,12 +6,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from riskgis.hazard.intensity import G_CM_S2
 from riskgis.hazard.laws import LAWS
 from riskgis.keys import File, Number, Section, resolve_file
 from riskgis.scenario.values import Crs, Latitude, Longitude, Name, Positive, Time, needs, one_of
 
 FAULT_TYPES = ("strike-slip", "reverse", "normal", "unspecified")
-G_PER_UNIT = {"g": 1.0, "%g": 0.01, "m/s2": 1 / 9.80665, "cm/s2": 1 / 980.665}
+G_PER_UNIT = {"g": 1.0, "%g": 0.01, "m/s2": 100 / G_CM_S2, "cm/s2": 1 / G_CM_S2}
 VS30_LIMITS_M_S = (50, 5000)
 
 LawName = Annotated[str, one_of(LAWS)]

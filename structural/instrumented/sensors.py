@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.constants import g
 
 from structural import checks
+from structural.checks import Array
 from structural.errors import InputError
 from structural.records import Record
-
-Array = NDArray[np.float64]
 
 HIGH_PASS_HZ = 0.1
 FILTER_ORDER = 4

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from structural.checks import Array
 from structural.errors import InputError
 
-Array = NDArray[np.float64]
 Line = tuple[int, str]  # its number in the file, from 1, and its text
 
 

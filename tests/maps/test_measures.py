@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from riskgis.maps.classes import NO_DATA, ZERO, classify
+from riskgis.maps.classes import NO_DATA, classify
 from riskgis.maps.story import span_words
-from riskgis.measures import Numbering, describe
+from riskgis.measures import ZERO, Numbering, describe
 
 SUMMARY = {
     "currency": "INR",
