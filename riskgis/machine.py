@@ -4,6 +4,9 @@ import ctypes
 import math
 import os
 import platform
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from structural.errors import InputError
@@ -11,6 +14,7 @@ from structural.errors import InputError
 # A container's limit, under each version of cgroups.
 _LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _M_ARENA_MAX = -8  # from glibc's malloc.h
+_PR_SET_THP_DISABLE, _PR_GET_THP_DISABLE = 41, 42  # from Linux's prctl.h
 
 
 def cores() -> int:
@@ -34,6 +38,25 @@ def keep_freed_memory() -> None:
     Once a block has been freed, it keeps those up to that size: see M_MMAP_THRESHOLD in mallopt(3).
     """
     bytes(30_000_000)
+
+
+@contextmanager
+def small_pages() -> Iterator[None]:
+    """NumPy asks Linux for huge pages, which some virtual machines supply at only 100 MB a second.
+
+    Elsewhere small ones cost a few per cent. See PR_SET_THP_DISABLE in prctl(2).
+    """
+    if sys.platform != "linux":
+        yield
+        return
+    prctl = ctypes.CDLL(None).prctl
+    prctl.argtypes = [ctypes.c_int, *[ctypes.c_ulong] * 4]
+    before = prctl(_PR_GET_THP_DISABLE, 0, 0, 0, 0)
+    prctl(_PR_SET_THP_DISABLE, 1, 0, 0, 0)
+    try:
+        yield
+    finally:
+        prctl(_PR_SET_THP_DISABLE, before > 0, 0, 0, 0)
 
 
 def share_one_heap() -> None:

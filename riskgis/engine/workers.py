@@ -14,7 +14,7 @@ from typing import Any, Protocol
 from threadpoolctl import ThreadpoolController
 
 from riskgis.engine import processes as children
-from riskgis.machine import cores, keep_freed_memory
+from riskgis.machine import cores, keep_freed_memory, small_pages
 from riskgis.version import __version__
 from structural.errors import InputError
 from structural.shipped import shipped_path
@@ -107,7 +107,7 @@ def connect(scheduler: str | None, local: Workers = threads) -> Iterator[Workers
     """Workers on the cluster at `scheduler`, or the `local` ones if that is None."""
     keep_freed_memory()
     # Our matrices are small. BLAS's own threads gain nothing, and stall when a core is busy.
-    with _libraries().limit(limits=1):
+    with _libraries().limit(limits=1), small_pages():
         if scheduler is None:
             yield local
         else:

@@ -1,5 +1,7 @@
 """From residuals of ln shaking to losses: directly, or through a table that stands in for it."""
 
+import functools
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -19,6 +21,9 @@ from riskgis.model.uncertainty.fields import Single
 _MANY_PIECES = 5000
 # Beyond this a table would take hundreds of MB, so it has every second row of the matrices.
 MANY_CELLS = 50_000
+# NumPy fetches rows of up to 32 bytes three times as fast as longer ones.
+_MEASURES_A_PART = 8
+_FRACTION_BITS = 12  # of a place between two steps
 
 
 @dataclass(frozen=True)
@@ -72,28 +77,39 @@ class Chain:
 class LossTable:
     """Each piece's losses at even steps in ln PGA, on either side of its median."""
 
-    values: Single  # (pieces x steps, measures)
+    parts: tuple[tuple[slice, Single], ...]  # some measures, and theirs by (piece, step, measure)
     cell: Index  # of each piece
     median_step: Single  # of each cell, counted from the first step of its pieces
     step: float
 
-    def either_side(self, residual: Single, pieces: slice) -> tuple[Single, Single]:
-        """Losses at the steps on either side, by (piece, sample, side, measure); and weights."""
-        cell, steps = self.cell[pieces], len(self.values) // len(self.cell)
-        place = np.ascontiguousarray(residual.take(cell, axis=1).T)
-        place *= np.float32(1 / self.step)
-        place += self.median_step[cell, None]
-        step = np.floor(place)
-        rows, weights = (
-            np.empty((*place.shape, 2), np.intp),
-            np.empty((*place.shape, 2), np.float32),
-        )
-        first = np.arange(pieces.start, pieces.stop)[:, None] * steps
-        np.add(step.astype(np.intp), first, out=rows[..., 0])
-        np.add(rows[..., 0], 1, out=rows[..., 1])
-        np.subtract(place, step, out=weights[..., 1])
-        np.subtract(1, weights[..., 1], out=weights[..., 0])
-        return self.values.take(rows, axis=0), weights
+    def of_measure(self, number: int) -> Single:
+        """A view, by (piece, step)."""
+        part, column = divmod(number, _MEASURES_A_PART)
+        return self.parts[part][1][..., column]
+
+    def losses(self, residual: Single, pieces: slice) -> Iterator[tuple[slice, Single]]:
+        """Some measures at a time, by (sample, piece, measure): straight lines between steps."""
+        cell, steps = self.cell[pieces], self.parts[0][1].shape[1]
+        place = residual.take(cell, axis=1)
+        place *= np.float32(2**_FRACTION_BITS / self.step)
+        place += self.median_step[cell] * 2**_FRACTION_BITS
+        row = place.astype(np.intp)
+        fraction = row & (2**_FRACTION_BITS - 1)
+        row >>= _FRACTION_BITS
+        row += np.arange(len(cell)) * steps
+        for measures, values in self.parts:
+            rows = values[pieces].reshape(-1, width := values.shape[2])
+            low, found = rows.take(row, axis=0), rows[1:].take(row, axis=0)
+            found -= low
+            found *= _fractions(width).take(fraction, axis=0)
+            yield measures, np.add(found, low, out=found)
+
+
+@functools.cache
+def _fractions(width: int) -> Single:
+    """Looking up a row of these is three times as fast as broadcasting one along a short axis."""
+    middles = (np.arange(2**_FRACTION_BITS, dtype=np.float32) + 0.5) / 2**_FRACTION_BITS
+    return middles[:, None].repeat(width, axis=1)
 
 
 def table_step(median: Shaking) -> float:
@@ -129,7 +145,10 @@ def tabulate(chain: Chain, median: Shaking, reach: float) -> LossTable:
     groups = np.column_stack([shape[one], start[one]])
     order = np.argsort(group[grid.cell], kind="stable")
     members = np.split(order, np.cumsum(np.bincount(group[grid.cell]))[:-1])
-    values = np.empty((len(grid.cell), steps, len(chain.measures)), np.float32)
+    parts = tuple(
+        (some, np.empty((len(grid.cell), steps, some.stop - some.start), np.float32))
+        for some in blocks(len(chain.measures), _MEASURES_A_PART)
+    )
 
     def fill(batch: slice) -> None:
         span, lowest = np.ptp(start) + steps + 1, start.min()
@@ -142,22 +161,24 @@ def tabulate(chain: Chain, median: Shaking, reach: float) -> LossTable:
         for first, pieces in zip(np.searchsorted(keys, firsts), members[batch], strict=True):
             amounts = at_risk(chain.exposure, chain.rates, pieces)
             weights = np.stack([amounts[basis(name)] for name in chain.measures]).astype(np.float32)
-            values[pieces] = (weights @ ratios[:, :, first : first + steps]).transpose(1, 2, 0)
+            losses = weights @ ratios[:, :, first : first + steps]
+            for some, values in parts:
+                values[pieces] = losses[some].transpose(1, 2, 0)
 
     # Every sample waits for the table, so a large one is made on all the cores.
     with ThreadPoolExecutor(cores() if len(grid.cell) > _MANY_PIECES else 1) as pool:
         list(pool.map(fill, blocks(len(groups), 200)))
+    table = LossTable(parts, grid.cell, (place - start).astype(np.float32), step)
     if chain.ground:
         failed, columns = chain.on_failed_ground()
-        worse = tabulate(failed, median, reach).values.reshape(len(grid.cell), steps, -1)
-        lowest = (start * step + origins[shape])[grid.cell]
+        worse, lowest = tabulate(failed, median, reach), (start * step + origins[shape])[grid.cell]
         for rows in blocks(len(grid.cell), 2048):
             pga_g = np.exp(lowest[rows] + np.arange(steps)[:, None] * step)
-            chance = chain.ground.failure.buildings(pga_g, chain.ground.classes[rows]).T[..., None]
-            values[rows, :, columns] += chance * (worse[rows] - values[rows, :, columns])
-    return LossTable(
-        values.reshape(-1, len(chain.measures)), grid.cell, (place - start).astype(np.float32), step
-    )
+            chance = chain.ground.failure.buildings(pga_g, chain.ground.classes[rows]).T
+            for theirs, ours in enumerate(columns):
+                values = table.of_measure(ours)[rows]
+                values += chance * (worse.of_measure(theirs)[rows] - values)
+    return table
 
 
 def _unbias(ratios: Single, keys: Index, rows: int) -> None:

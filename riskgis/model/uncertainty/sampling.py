@@ -4,6 +4,7 @@ import dataclasses
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -66,6 +67,17 @@ class Sampler:
                 chances = self.hospitals.tabulate(median, most) if self.hospitals else None
                 self._tables[law] = tabulate(self.chain, median, most), chances
             return self._tables[law]
+
+    @cached_property
+    def thresholds(self) -> list[Single]:
+        """For each law, the residual at which each of DEGREES is reached, by (degree, cell)."""
+        degrees = np.array(DEGREES)[:, None] - 0.5
+        return [
+            np.log(each.relation.pga_g(degrees - each.intensity_offset) / each.pga_g).astype(
+                np.float32
+            )
+            for each in self.medians
+        ]
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Sampler, tuple(
@@ -188,30 +200,27 @@ def sample_batch(sampler: Sampler, batch: Batch) -> Sums:
     is_money = np.array([name.startswith("loss_") for name in chain.measures])
     factors = np.array([np.ones(count), np.exp(batch.price)])
 
-    def add(losses: NDArray[Any], weights: NDArray[Any], samples: slice, pieces: slice) -> None:
-        """Losses are by (piece, sample, term, measure). Products weight and sum the terms."""
-        size, _, terms, measures = losses.shape
-        losses, weights = losses.reshape(size, -1, measures), weights.reshape(size, -1)
+    def add(losses: NDArray[Any], samples: slice, pieces: slice, measures: slice) -> None:
+        """Losses are by (sample, piece, measure). Products sum them faster than `sum` does."""
         # Pieces are in order of district, so a block has few.
         district = grid.district[pieces]
-        present = np.arange(district[0], district[-1] + 1)
-        sides = np.ascontiguousarray(weights.T)[:, None] * (present[:, None] == district)
-        by_district = (sides @ losses.swapaxes(0, 1)).reshape(-1, terms, len(present), measures)
-        sums.districts[samples, present] += by_district.sum(axis=1)
-        each = factors[:, samples].repeat(terms, axis=1).astype(losses.dtype)
-        plain, priced = ((weights[:, None] * each) @ losses).swapaxes(0, 1)
-        sums.pieces[pieces] += np.where(is_money, priced, plain)
+        present = slice(district[0], district[-1] + 1)
+        member = np.arange(present.start, present.stop)[:, None] == district
+        sums.districts[samples, present, measures] += member.astype(losses.dtype) @ losses
+        both = factors[:, samples].astype(losses.dtype) @ losses.reshape(len(losses), -1)
+        plain, priced = both.reshape(2, *losses.shape[1:])
+        sums.pieces[pieces, measures] += np.where(is_money[measures], priced, plain)
 
     # A block at a time keeps the arrays in the processor's cache.
     if table:
         for pieces in _blocks_of(grid.district):
-            add(*table.either_side(residual, pieces), slice(None), pieces)
+            for measures, losses in table.losses(residual, pieces):
+                add(losses, slice(None), pieces, measures)
     else:
         for rows in blocks(count, 2 * max(1, 50_000 // len(grid.cell))):
-            losses = chain.losses(median, residual[rows], batch.shift[rows])
+            direct = chain.losses(median, residual[rows], batch.shift[rows])
             for pieces in _blocks_of(grid.district):
-                own = losses[:, pieces].swapaxes(0, 1)[:, :, None]
-                add(own, np.ones(own.shape[:3]), rows, pieces)
+                add(direct[:, pieces], rows, pieces, slice(None))
     sums.districts[..., is_money] *= factors[1, :, None, None]
     if hospitals:
         working = (
@@ -235,8 +244,7 @@ def _residuals(sampler: Sampler, batch: Batch) -> tuple[Single, NDArray[np.int32
     median, count = sampler.medians[batch.law], len(batch.between)
     tau, phi = np.asarray(median.tau, np.float32), np.asarray(median.phi, np.float32)
     beyond_tau = np.hypot(tau, np.float32(sampler.model_sigma)) - tau
-    degrees = np.array(DEGREES)[:, None] - 0.5 - median.intensity_offset
-    thresholds = np.log(median.relation.pga_g(degrees) / median.pga_g).astype(np.float32)
+    thresholds = sampler.thresholds[batch.law]
     found, reached = np.empty((count, len(tau)), np.float32), np.zeros(thresholds.shape, np.uint8)
     for rows in blocks(count, 2 * max(1, 20_000 // len(tau))):
         numbers = range(batch.first + rows.start, batch.first + rows.stop)
@@ -249,7 +257,7 @@ def _residuals(sampler: Sampler, batch: Batch) -> tuple[Single, NDArray[np.int32
         np.multiply(field, phi, out=residual)
         residual += between * tau
         for degree, threshold in enumerate(thresholds):
-            reached[degree] += np.add.reduce(residual >= threshold, axis=0, dtype=np.uint8)
+            reached[degree] += (residual >= threshold).view(np.uint8).sum(axis=0, dtype=np.uint8)
         if sampler.model_sigma:  # it moves every loss as shaking would, but is not felt
             residual += between * beyond_tau
     return found, reached.astype(np.int32)
