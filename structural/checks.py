@@ -21,7 +21,7 @@ def numbers(name: str, values: ArrayLike, *, item: str = "item") -> Array:
 
 def require(name: str, array: Array, good: ArrayLike, rule: str, *, item: str = "item") -> None:
     """Name the first value that is not good, counting from 1."""
-    if np.all(good):
+    if np.asarray(good).all():
         return
     index = tuple(np.argwhere(np.logical_not(np.atleast_1d(good)))[0])
     place = f" at {item} {', '.join(str(each + 1) for each in index)}" if array.ndim else ""

@@ -74,7 +74,8 @@ def sweep_command(
             along_km=along_km,
             fault=fault,
         )
-        figures, reused = run_cases(city, found, Journal(folder / ".finished"), workers, progress)
+        journal = Journal(folder / ".finished")
+        figures, reused = run_cases(loaded, city, found, journal, workers, progress)
         progress("Writing", 0)
         sweep = tabulate(loaded, city, found, figures)
         save_sweep(sweep, folder, plots=not no_maps)

@@ -21,6 +21,14 @@ class Journal:
             return json.loads((self.folder / f"{key}.json").read_bytes())
         return None
 
+    def read_again(self, key: str) -> Any:
+        """For what was there a moment ago."""
+        if (value := self.read(key)) is None:
+            raise InputError(
+                f"Finished work has gone from {self.folder} during the run. Run it again."
+            )
+        return value
+
     def write(self, key: str, value: Any) -> None:
         partial = self.folder / f"{key}.{os.getpid()}.partial"
         try:

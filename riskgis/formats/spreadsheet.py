@@ -15,7 +15,7 @@ _NUMBER = re.compile(r"-(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 def write_csv(path: str | Path, columns: Mapping[str, Any]) -> None:
     """Write columns of equal length as UTF-8. NaN is blank, and text is never a formula."""
-    cells = [[_cell(value) for value in column] for column in columns.values()]
+    cells = [map(_cell, column) for column in columns.values()]
     # Without the byte-order mark, Excel reads the file in the local code page.
     with Path(path).open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,7 @@ from helpers import ROOT, cli
 
 import riskgis
 from riskgis.engine import ranges, workers
-from riskgis.engine.sweep import work
-from riskgis.engine.sweep.tables import exceedance_curve
+from riskgis.engine.sweep import tallies, work
 
 TABLE = """Name,Mw,Longitude,Latitude,Annual rate
 West side,5.5,79.03,21.16,0.01
@@ -92,9 +92,53 @@ def test_hours_share_an_earthquake_s_rate(sweep, tmp_path):
 
 
 def test_an_exceedance_curve_by_hand():
-    curve = exceedance_curve(np.array([0.1, 0.02]), [[10, 30], [30]])
+    losses = tallies.LossRates()
+    losses.add(0.1, [10, 30])
+    losses.add(0.02, [30])
+    curve = losses.exceedance()
     assert list(curve["loss_total"]) == [10, 30]
     assert list(curve["annual_rate"]) == pytest.approx([0.12, 0.07])
+
+
+def test_pooled_losses_are_within_half_a_per_cent_of_counting_each():
+    random, losses = np.random.default_rng(1), tallies.LossRates()
+    rates, each = random.uniform(0, 0.01, 350), random.lognormal(20, 2, (350, 1000))
+    each[:, :100] = 0
+    for rate, own in zip(rates, each, strict=True):
+        losses.add(rate, own.tolist())
+    curve = losses.exceedance()
+    assert each.size > 3 * tallies.MOST_LOSSES and len(curve["loss_total"]) > 300
+    for loss, rate in zip(curve["loss_total"], curve["annual_rate"], strict=True):
+        least, most = (rates @ (each >= loss * by).mean(axis=1) for by in (1.001, 0.999))
+        assert least * (1 - 1e-9) <= rate <= most * (1 + 1e-9)
+
+
+def test_a_note_is_listed_in_only_so_many_versions(monkeypatch):
+    monkeypatch.setattr(tallies, "MOST_VERSIONS", 2)
+    notes = tallies.Notes()
+    for number, km in enumerate([1, 1, 2.5, 1, 1, 30, 400, 5000]):
+        notes.add(f"Q{number}", ["All alike.", f"It is {km:,} km long."])
+    assert list(notes.lines()) == [
+        "All alike.",
+        "Q0; Q1; Q3 and 1 more: It is 1 km long.",
+        "Q2: It is 2.5 km long.",
+        "Q7: It is 5,000 km long. The like is true of 2 more, with other figures.",
+    ]
+
+
+def test_a_sweep_keeps_little_more_than_each_earthquake_s_row(sweep, monkeypatch):
+    monkeypatch.setattr(workers, "cores", lambda: 1)
+
+    def peak_bytes(count):
+        options = "--magnitudes", f"5:7:{2 / (count - 1)}"
+        sweep(*options)  # tracing the work itself would be slow
+        tracemalloc.start()
+        sweep(*options)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    assert (peak_bytes(201) - peak_bytes(41)) / 160 < 4000
 
 
 def test_positions_along_the_strike_and_along_a_trace(sweep, tmp_path):

@@ -1,8 +1,9 @@
 """The earthquakes of a sweep: rows of a table, or ranges of magnitude, hour and position."""
 
 import itertools
+import pickle
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,14 +25,18 @@ MOST_EARTHQUAKES = 100_000
 _GLOBE = pyproj.Geod(ellps="WGS84")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Case:
     name: str
-    scenario: Scenario
-    event: Event
     annual_rate: float | None
     along_km: float | None
     notes: tuple[str, ...]
+    packed: bytes  # its own sections, and its event: as objects they take several times the memory
+
+    def unpack(self, swept: Scenario) -> tuple[Scenario, Event]:
+        """The event is without any given shaking, which all cases share."""
+        sections, event = pickle.loads(self.packed)
+        return swept.model_copy(update=sections), event
 
 
 def cases(
@@ -85,7 +90,7 @@ def cases(
             "larger steps."
         )
 
-    found, problems, given = [], [], city.read_given_shaking(scenario)
+    found, problems = [], []
     for rows in itertools.product(*axes):
         keys = {key: value for row in rows for key, value in row.keys.items()}
         rate = rows[0].annual_rate
@@ -97,9 +102,8 @@ def cases(
         # An earthquake is as likely in one of the swept hours as in another.
         rate = None if rate is None else rate / max(len(times), 1)
         name = ", ".join(row.name for row in rows)
-        found.append(
-            Case(name, each, replace(event, given=given), rate, rows[0].along_km, rows[0].notes)
-        )
+        own = {section: keys for section, keys in each if keys != getattr(scenario, section)}
+        found.append(Case(name, rate, rows[0].along_km, rows[0].notes, pickle.dumps((own, event))))
     if problems:
         raise InputError("\n".join(list(dict.fromkeys(problems))[:30]))
     return found
@@ -155,8 +159,6 @@ def _with_earthquake(
     each = parse_scenario(
         changed(scenario.model_dump(exclude_unset=True), changes), place, Path.cwd()
     )
-    # Thousands of cases then share the sections that they have not changed.
-    each = scenario.model_copy(update={k: v for k, v in each if v != getattr(scenario, k)})
     try:
         return each, city.read_source(each)
     except InputError as error:

@@ -1,10 +1,10 @@
 """Runs the earthquakes of a sweep that have not been run before."""
 
 import hashlib
-import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from riskgis.formats.journal import Journal
 from riskgis.inputs.city import City
 from riskgis.inputs.provenance import checksums
 from riskgis.machine import cores, memory_bytes
+from riskgis.model.hazard.shaking import Shaking
 from riskgis.scenario import Scenario
 from riskgis.scenario.file import scenario_text
 
@@ -45,38 +46,39 @@ _DESCRIBED = {
 Figures = dict[str, Any]
 
 
+class _Job(NamedTuple):
+    scenario: Scenario
+    city: City
+    given: Shaking | None
+
+
 def run_cases(
-    city: City, cases: Sequence[Case], journal: Journal, workers: Workers, progress: Progress
-) -> tuple[list[Figures], int]:
-    """Each case's figures, and how many of them the journal already had."""
-    keys = _keys([case.scenario for case in cases])
-    found = {key: _lean(figures) for key in keys if (figures := journal.read(key)) is not None}
-    reused = sum(key in found for key in keys)
-    waiting = {key: case for key, case in zip(keys, cases, strict=True) if key not in found}
+    scenario: Scenario,
+    city: City,
+    cases: Sequence[Case],
+    journal: Journal,
+    workers: Workers,
+    progress: Progress,
+) -> tuple[Iterator[Figures], int]:
+    """Each case's figures, read back one at a time; and how many the journal already had."""
+    job = _Job(scenario, city, city.read_given_shaking(scenario))
+    keys = _keys(case.unpack(scenario)[0] for case in cases)
+    waiting = {
+        key: case for key, case in zip(keys, cases, strict=True) if journal.read(key) is None
+    }
+    reused = sum(key not in waiting for key in keys)
     progress("Earthquakes", reused / len(keys))
     tables = _MOST_TABLE_BYTES * len(city.grid.cell) * cores()
-    if (
-        workers is processes
-        and cases[0].scenario.uncertainty.samples
-        and tables > memory_bytes() / 2
-    ):
+    if workers is processes and scenario.uncertainty.samples and tables > memory_bytes() / 2:
         workers = threads  # which take turns with a large sampling table
-    if waiting:
-        for key, figures in workers(_run_case, city, waiting.items(), ordered=False):
-            journal.write(key, figures)
-            found[key] = _lean(figures)
-            progress("Earthquakes", len(found) / len(keys))
-    return [found[key] for key in keys], reused
+    finished = workers(_run_case, job, waiting.items(), ordered=False) if waiting else ()
+    for done, (key, figures) in enumerate(finished, reused + 1):
+        journal.write(key, figures)
+        progress("Earthquakes", done / len(keys))
+    return map(journal.read_again, keys), reused
 
 
-def _lean(figures: Figures) -> Figures:
-    """Most notes are the same for every earthquake, and need be held only once."""
-    return figures | {
-        key: [sys.intern(str(note)) for note in figures[key]] for key in ("cautions", "notes")
-    }
-
-
-def _keys(scenarios: Sequence[Scenario]) -> list[str]:
+def _keys(scenarios: Iterable[Scenario]) -> list[str]:
     """Each changes with anything that could change the figures."""
     sums: dict[Path | None, str] = {}
     keys = []
@@ -89,9 +91,12 @@ def _keys(scenarios: Sequence[Scenario]) -> list[str]:
     return keys
 
 
-def _run_case(city: City, task: tuple[str, Case]) -> tuple[str, Figures]:
+def _run_case(job: _Job, task: tuple[str, Case]) -> tuple[str, Figures]:
     key, case = task
-    outcome = strike(case.scenario, city, case.event, one_by_one, wanted=MEASURES)
+    scenario, event = case.unpack(job.scenario)
+    outcome = strike(
+        scenario, job.city, replace(event, given=job.given), one_by_one, wanted=MEASURES
+    )
     districts, ranges = outcome.districts(), outcome.ranges
     estimated = [name for name in MEASURES if not np.isnan(districts[name]).any()]
     totals = {name: float(districts[name].sum()) for name in estimated}
@@ -119,7 +124,7 @@ def _run_case(city: City, task: tuple[str, Case]) -> tuple[str, Figures]:
         "earthquake": outcome.event.keys.model_dump(include=_DESCRIBED),
         "largest_intensity": float(outcome.shaking.intensity.max()),
         "totals": totals,
-        "districts": means if case.scenario.losses.estimate == "median" else by_district(""),
+        "districts": means if scenario.losses.estimate == "median" else by_district(""),
         "district_means": means,
         "likely_losses": likely,
         "cautions": list(cautions(outcome)),

@@ -1,5 +1,6 @@
 """Real shaking scatters about its median. Losses rise so steeply that this adds to their sum."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ _Z = np.linspace(-3, 3, 121)[1::2]
 _WEIGHTS = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
 
 
+@functools.cache
 def gauss_points(count: int) -> tuple[Array, Array]:
     """Gauss-Hermite points, with the median first, and weights: for curves that are smooth."""
     points, weights = hermegauss(count)
