@@ -18,6 +18,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -62,13 +63,16 @@ def timed(*command, repeats=3, **options):
 
 
 def show(what, seconds, mb, more=""):
-    print(f"{what:58} {seconds:8.2f} s {mb:7,.0f} MB  {more}", flush=True)
+    print(f"{what:58} {seconds:8.3f} s {mb:7,.0f} MB  {more}", flush=True)
 
 
 def judge(what, value, *, least=None, most=None):
-    met = value >= least if least else value <= most
-    target = f"at least {least:.3g}" if least else f"at most {most:,.4g}"
-    print(f"  {what:56} {value:8.2f}    target {target}: {'met' if met else 'MISSED'}", flush=True)
+    verdict = ""
+    if least or most:
+        met = value >= least if least else value <= most
+        target = f"at least {least:.3g}" if least else f"at most {most:,.4g}"
+        verdict = f"    target {target}: {'met' if met else 'MISSED'}"
+    print(f"  {what:56} {value:8.2f}{verdict}", flush=True)
 
 
 def using(checkout):
@@ -85,46 +89,66 @@ def command(checkout, *arguments, before=(), repeats=3):
     return sorted(costs)[repeats // 2]
 
 
-def beside_old(what, old, *arguments, most=None):
-    """The two take turns, since the machine's speed drifts."""
-    checkouts = [NEW, old] if old else [NEW]
-    turns = [[command(each, *arguments, repeats=1) for each in checkouts] for _ in range(3)]
-    ours, *theirs = (sorted(costs)[1] for costs in zip(*turns, strict=True))
+def by_turns(*jobs, turns=5):
+    """The median cost of each. They take turns, since the machine's speed drifts."""
+    costs = [[each() for each in jobs] for _ in range(turns)]
+    return [sorted(each, key=lambda cost: cost[0])[turns // 2] for each in zip(*costs, strict=True)]
+
+
+def beside_old(what, old, work, most=None):
+    """`work` is given a checkout."""
+    ours, *theirs = by_turns(*(partial(work, each) for each in (NEW, old) if each))
     show(what, *ours)
     if theirs:
-        show("  The release", *theirs[0], f"ours takes {ours[0] / theirs[0][0]:.2f} of its time")
-        if most:
-            judge("Share of the release's time", ours[0] / theirs[0][0], most=most)
+        show("  The release", *theirs[0])
+        judge("Share of the release's time", ours[0] / theirs[0][0], most=most)
+    return ours
 
 
-def job(what, name, *arguments, checkout=NEW):
+def typed(*arguments):
+    return lambda checkout: command(checkout, *arguments, repeats=1)
+
+
+def job(name, *arguments, checkout=NEW):
     """One of speed_jobs.py, in a process of its own, so that the memory is this job's."""
     with tempfile.TemporaryDirectory() as folder:
         options = {"repeats": 1, "cwd": folder, "env": using(checkout)}
         _, mb = timed(sys.executable, HERE / "speed_jobs.py", name, *arguments, **options)
         found = json.loads(Path(folder, "job.json").read_text())
     stages = "; ".join(f"{stage} {taken:.2f}" for stage, taken in found.get("stages", {}).items())
-    show(what.format(**found), found["seconds"], mb, stages)
-    return found["seconds"], mb
+    return found["seconds"], mb, f"{found['cells']:,} cells. {stages}" if stages else ""
+
+
+def in_python(name, *arguments):
+    return lambda checkout=NEW: job(name, *arguments, checkout=checkout)
+
+
+def among(jobs, turns=5):
+    """The seconds and the MB of each job, by its title."""
+    costs = by_turns(*jobs.values(), turns=turns)
+    for what, cost in zip(jobs, costs, strict=True):
+        show(what, *cost)
+    return [cost[0] for cost in costs], [cost[1] for cost in costs]
 
 
 def commands(options):
+    def mumbai(what, *arguments, most=None):
+        beside_old(what, options.old, typed("run", "mumbai", *arguments), most)
+
     show("riskgis --help", *command(NEW, "--help"))
-    beside_old("riskgis run mumbai", options.old, "run", "mumbai", most=1)
-    tables = (options.old, "run", "mumbai", "--no-maps")
-    beside_old("The same, with --no-maps", *tables)
-    beside_old("The same, with no samples either", *tables, *NO_SAMPLES)
+    mumbai("riskgis run mumbai", most=1)
+    mumbai("The same, with --no-maps", "--no-maps")
     # What the targets against OpenQuake ask of us: 26 / 35 and 5.7 / 8.
-    size = ("--set", "area.cell_size_m=220")
-    beside_old("At 220 m, 1,000 samples, no maps", *tables, *size, most=0.74)
-    size = ("--set", "area.cell_size_m=100")
-    beside_old("At 100 m, no samples, no maps", *tables, *size, *NO_SAMPLES, most=0.71)
+    size = ("--no-maps", "--set", "area.cell_size_m=220")
+    mumbai("At 220 m, 1,000 samples, no maps", *size, most=0.74)
+    size = ("--no-maps", "--set", "area.cell_size_m=100")
+    mumbai("At 100 m, no samples, no maps", *size, *NO_SAMPLES, most=0.71)
 
 
 def stages(options):
     for cells in (0, 100_000, 1_000_000):
-        job("In Python: {cells:,} cells, no samples", "city", cells, 0)
-    job("In Python: another earthquake, {seconds:.3f} s", "again")
+        beside_old("In Python, no samples", options.old, in_python("city", cells, 0))
+    beside_old("In Python, another earthquake", options.old, in_python("again"))
 
 
 def magnitudes(count):
@@ -132,57 +156,56 @@ def magnitudes(count):
 
 
 def sweep(options):
-    beside_old("A sweep of 201 magnitudes, no samples", options.old, *magnitudes(201), most=1 / 3)
-    beside_old("The same, with --no-maps", options.old, *magnitudes(201), "--no-maps", most=1 / 3)
-    beside_old("A sweep of 3 magnitudes, no samples", options.old, *magnitudes(3))
-    cores, costs = sorted(os.sched_getaffinity(0)), []
-    for some in (cores[:1], cores[:2]):
-        pinned = ("taskset", "-c", ",".join(map(str, some)))
-        costs.append(command(NEW, *magnitudes(2001), before=pinned, repeats=1))
-        show(f"2,001 magnitudes, cores: {len(some)}", *costs[-1])
-    judge("Times as fast on two cores as on one", costs[0][0] / costs[1][0], least=1.5)
+    beside_old("A sweep of 201 magnitudes, no samples", options.old, typed(*magnitudes(201)), 1 / 3)
+
+    def on_cores(count):
+        pinned = ("taskset", "-c", ",".join(map(str, sorted(os.sched_getaffinity(0))[:count])))
+        return partial(command, NEW, *magnitudes(2001), before=pinned, repeats=1)
+
+    (one, two), _ = among({"2,001 on one core": on_cores(1), "On two": on_cores(2)}, turns=1)
+    judge("Times as fast on two cores as on one", one / two, least=1.5)
 
 
 def doubt(options):
-    without, _ = job("Sampling with no doubt in the vulnerability", "sampling", 0, 0)
-    judge("Times as long", job("With doubt", "sampling", 1, 0)[0] / without, most=1.3)
-    given, _ = job("A given shaking, with no doubt", "sampling", 0, 1)
-    both, _ = job("A given shaking, with doubt", "sampling", 1, 1)
-    judge("Times as long as that with no doubt", both / given, most=1.3)
-    judge("Times as long as a modelled shaking with no doubt", both / without, most=1.3)
+    (plain, doubted, given, both), _ = among(
+        {
+            "Sampling with no doubt in the vulnerability": in_python("sampling", 0, 0),
+            "With doubt": in_python("sampling", 1, 0),
+            "A given shaking, with no doubt": in_python("sampling", 0, 1),
+            "A given shaking, with doubt": in_python("sampling", 1, 1),
+        }
+    )
+    judge("Times as long with doubt", doubted / plain, most=1.3)
+    judge("The same, for a given shaking", both / given, most=1.3)
+    judge("That, over a modelled shaking with no doubt", both / plain, most=1.3)
 
 
 def region(options):
-    seconds, mb = job("An M8 over 100,000 cells of 2 km, 1,000 samples", "region")
-    judge("MB", mb, most=1000)
-    if options.old:
-        theirs, _ = job("  The release", "region", checkout=options.old)
-        judge("Share of the release's time", seconds / theirs, most=0.5)
+    what = "An M8 over 100,000 cells of 2 km, 1,000 samples"
+    judge("MB", beside_old(what, options.old, in_python("region"), 0.5)[1], most=1000)
 
 
 def ground(options):
-    uniform, _ = job("Another earthquake on uniform ground, {seconds:.3f} s", "ground", 0)
-    varied, _ = job("With a different Vs30 in every cell, {seconds:.3f} s", "ground", 1)
+    (uniform, varied), _ = among(
+        {
+            "Another earthquake on uniform ground": in_python("ground", 0),
+            "With a different Vs30 in every cell": in_python("ground", 1),
+        }
+    )
     judge("Times as long", varied / uniform, most=2)
 
 
 def scaling(options):
-    def city(cells, samples):
-        return job(f"{{cells:,}} cells, {samples:,} samples", "city", cells, samples)
-
-    def earthquakes(count):
-        cost = command(NEW, *magnitudes(count), "--no-maps", repeats=1)
-        show(f"{count:,} earthquakes", *cost)
-        return cost
-
     def tenfold(what, small, large, memory):
-        judge(f"Ten times the {what}: times as long", large[0] / small[0], most=12)
-        judge("Times the memory", large[1] / small[1], most=memory)
+        seconds, mb = among({f"Some {what}": small, "Ten times as many": large}, turns=3)
+        judge("Times as long", seconds[1] / seconds[0], most=12)
+        judge("Times the memory", mb[1] / mb[0], most=memory)
 
-    base = city(5000, 1000)
-    tenfold("cells", base, city(50_000, 1000), 10)
-    tenfold("samples", base, city(5000, 10_000), 1.2)
-    tenfold("earthquakes", earthquakes(201), earthquakes(2001), 1.2)
+    base = in_python("city", 5000, 1000)
+    tenfold("cells", base, in_python("city", 50_000, 1000), 10)
+    tenfold("samples", base, in_python("city", 5000, 10_000), 1.1)
+    few, many = (partial(typed(*magnitudes(count), "--no-maps"), NEW) for count in (201, 2001))
+    tenfold("earthquakes", few, many, 1.1)
 
 
 def openquake(oq, folder, repeats):

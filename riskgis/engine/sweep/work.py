@@ -24,6 +24,8 @@ from riskgis.scenario import Scenario
 from riskgis.scenario.file import scenario_text
 
 MEASURES = TOTALS[TOTALS.index("injuries") : TOTALS.index("relief_cost") + 1]
+# A caution sets the floors' losses beside these two.
+_WANTED = (*MEASURES, "loss_nonstructural_intensity", "loss_contents_intensity")
 HEADLINES = ("deaths", "hospital_cases", "homeless", "homes_destroyed", "loss_total")
 # Each district's worst case is found for each of these.
 _BY_DISTRICT = (*HEADLINES, "homes_damaged", "relief_cost")
@@ -95,7 +97,7 @@ def _run_case(job: _Job, task: tuple[str, Case]) -> tuple[str, Figures]:
     key, case = task
     scenario, event = case.unpack(job.scenario)
     outcome = strike(
-        scenario, job.city, replace(event, given=job.given), one_by_one, wanted=MEASURES
+        scenario, job.city, replace(event, given=job.given), one_by_one, wanted=_WANTED
     )
     districts, ranges = outcome.districts(), outcome.ranges
     estimated = [name for name in MEASURES if not np.isnan(districts[name]).any()]

@@ -1,5 +1,6 @@
 """What every model of shaking has in common."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal, Self
@@ -129,19 +130,23 @@ class Law(Model):
 
     def for_peaks(self, pgv: bool) -> "Law":
         """The same law with only the periods that PGA needs, and PGV if asked: it is far faster."""
+        return _for_peaks(self, pgv)
 
-        def thinned(table: Columns) -> Columns:
-            if (periods := table.get("period_s")) is None:
-                return table
-            keep = periods <= 0
-            if pgv and not has_own:
-                distinct = np.unique(periods)
-                above = np.searchsorted(distinct, _PGV_PERIOD_S)
-                keep |= np.isin(periods, distinct[max(above - 1, 0) : above + 1])
-            return {name: values[keep] for name, values in table.items()}
 
-        has_own = any(-1 in each.get("period_s", ()) for each in self.tables.values())
-        return replace(self, tables={name: thinned(each) for name, each in self.tables.items()})
+@functools.lru_cache(maxsize=32)
+def _for_peaks(law: Law, pgv: bool) -> Law:
+    def thinned(table: Columns) -> Columns:
+        if (periods := table.get("period_s")) is None:
+            return table
+        keep = periods <= 0
+        if pgv and not has_own:
+            distinct = np.unique(periods)
+            above = np.searchsorted(distinct, _PGV_PERIOD_S)
+            keep |= np.isin(periods, distinct[max(above - 1, 0) : above + 1])
+        return {name: values[keep] for name, values in table.items()}
+
+    has_own = any(-1 in each.get("period_s", ()) for each in law.tables.values())
+    return replace(law, tables={name: thinned(each) for name, each in law.tables.items()})
 
 
 def quadratic(c: Columns, magnitude: float, distance_km: Array) -> Array:

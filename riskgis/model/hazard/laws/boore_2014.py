@@ -1,5 +1,6 @@
 """Boore, Stewart, Seyhan and Atkinson (2014): shallow earthquakes in active regions."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +38,7 @@ def _on_soil(c: Columns, ln_rock: Array, ln_rock_pga: Array, vs30: Array) -> Arr
     return ln_rock + linear + nonlinear
 
 
+@functools.lru_cache(maxsize=8)
 def lend_site_term(law: Law, boore: Model) -> Law:
     """A law at 760 m/s, taken to other ground by this one's site term in place of its own."""
     own, site = law.form, boore.tables[TABLE]
