@@ -1,7 +1,7 @@
 """Response spectra as input to the rules: one, or one for each cell of a map."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -118,10 +118,10 @@ class Spectrum:
                 "Add ordinates up to that period."
             )
         knots, log_values = self._log_knots
-        logs = np.log(np.maximum(wanted, 1e-300))
-        psa = log_values @ interpolation_weights(logs, knots).T
-        corner = max(np.log(tables.constants("spectrum")["displacement_corner_s"]), knots[-1])
-        psa -= np.maximum(logs - knots[-1], 0) + np.maximum(logs - corner, 0)
+        read = _reading if wanted.size * knots.size < 50_000 else _reading.__wrapped__
+        weights, fall = read(wanted.tobytes(), knots.tobytes())
+        psa = log_values @ weights
+        psa -= fall
         np.exp(psa, out=psa)
         psa *= (self.pga_g > 0)[..., None]
         return psa.reshape(psa.shape[:-1] + periods.shape)
@@ -187,6 +187,15 @@ def damping_factors(spectrum: Spectrum, periods_s: Array, damping: Array) -> Arr
         for period, curve in zip(periods_s, curves, strict=True)
     ]
     return np.exp(np.stack(factors, axis=-1))
+
+
+@lru_cache(maxsize=64)
+def _reading(periods_s: bytes, log_knots: bytes) -> tuple[Array, Array]:
+    """The knots' weights at each period, and the fall beyond them. A city asks many times."""
+    logs, knots = np.log(np.maximum(np.frombuffer(periods_s), 1e-300)), np.frombuffer(log_knots)
+    corner = max(np.log(tables.constants("spectrum")["displacement_corner_s"]), knots[-1])
+    fall = np.maximum(logs - knots[-1], 0) + np.maximum(logs - corner, 0)
+    return interpolation_weights(logs, knots).T, fall
 
 
 def interpolation_weights(points: Array, knots: Array) -> Array:

@@ -1,5 +1,7 @@
 """Floor acceleration of a building that yields, from that of the elastic one."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -32,10 +34,14 @@ def yielding_floor_acceleration(
             f"{building.storeys} floor accelerations for each first-mode PSA."
         )
     ratio = np.maximum(1, psa / checks.positive("strength_g", strength_g))[..., None]
-    shape = np.abs(building.modal_response()[:, building.modes.fundamental()])
-    first = np.minimum(shape * psa[..., None], elastic)
+    first = np.minimum(_first_mode(building) * psa[..., None], elastic)
     slope = tables.constants("yielding")["post_yield_slope"]
     beneath = np.arange(building.storeys) / building.storeys
     held = first * (slope + (1 - slope) / ratio)
     yielded = np.sqrt(held**2 + (elastic**2 - first**2) * ratio**-beneath)
     return np.where(ratio > 1, yielded, elastic)
+
+
+@lru_cache(maxsize=64)
+def _first_mode(building: Building) -> Array:
+    return np.abs(building.modal_response()[:, building.modes.fundamental()])

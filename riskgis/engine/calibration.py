@@ -66,10 +66,9 @@ def papers_casualties(scenario: Scenario, city: City, event: Event) -> dict[str,
     shaking = Shaking(pga_g, relation, round_intensity=True)
     assert isinstance(city.vulnerability, BuiltIn)
     model, wanted = replace(city.vulnerability, casualties="riskiitb"), ("injuries", "deaths")
-    losses = assess(
-        city.grid, city.exposure, city.rates(scenario, event), model.respond(shaking, wanted)
-    )
-    return {name: float(losses.by_kind[name].sum()) for name in wanted if name in losses.by_kind}
+    rates, response = city.rates(scenario, event), model.respond(shaking, wanted)
+    found = assess(city.grid, city.exposure, rates, response, kinds=False).by_piece
+    return {name: float(found[name].sum()) for name in wanted if name in found}
 
 
 def _between_event_degrees(city: City) -> float:

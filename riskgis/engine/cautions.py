@@ -146,7 +146,7 @@ def _beyond_the_fit(outcome: Outcome) -> Iterator[str]:
 
 def _floors_lead(outcome: Outcome) -> Iterator[str]:
     """The fitted correction does not reach the floors, whose loss can then outweigh all else."""
-    found, parts = outcome.losses.by_kind, ("loss_nonstructural", "loss_contents")
+    found, parts = outcome.losses.by_piece, ("loss_nonstructural", "loss_contents")
     if outcome.shaking.damage_shift and all(f"{name}_intensity" in found for name in parts):
         floors, other = (
             sum(found[name + end].sum() for name in parts) for end in ("", "_intensity")

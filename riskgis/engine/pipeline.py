@@ -56,7 +56,7 @@ def strike(
 ) -> Outcome:
     """One earthquake on a prepared city. It opens no input, so a worker needs no file.
 
-    With `wanted` measures, the damage states and the other methods are left out.
+    With `wanted` measures, the damage states, other methods and sums by kind are left out.
     """
     progress("Shaking", 0)
     shaking = expected_shaking(scenario, city, event)
@@ -64,7 +64,7 @@ def strike(
     response = city.vulnerability.respond(shaking, wanted)
     progress("Losses", 0)
     rates = city.rates(scenario, event)
-    losses = assess(city.grid, city.exposure, rates, response)
+    losses = assess(city.grid, city.exposure, rates, response, kinds=wanted is None)
     if liquefied := liquefy(scenario, city, event, shaking, rates):
         losses = together(losses, liquefied.added)
     ranges = None

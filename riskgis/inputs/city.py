@@ -1,6 +1,6 @@
 """All that a run needs and that does not depend on the earthquake. It is kept for the next one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from riskgis.inputs.buildings import apply_retrofits, read_exposure
 from riskgis.inputs.coefficients.costs import PAPER_YEAR
@@ -44,6 +44,7 @@ class City:
     susceptibility: Susceptibility | None
     on_failed_ground: Vulnerability | None
     facilities: Listed | None
+    _money: dict[str, Money] = field(default_factory=dict, init=False, compare=False)
 
     @property
     def grid(self) -> Grid:
@@ -101,7 +102,12 @@ class City:
         return not isinstance(model, Curves) or any(name in model.measures for name in measures)
 
     def money(self, scenario: Scenario) -> Money:
-        return read_money(scenario, self.coefficients, self.exposure)
+        """Kept, as every earthquake asks for it again."""
+        key = repr((scenario.money, scenario.losses, scenario.tables))
+        if (money := self._money.get(key)) is None:
+            self._money.clear()
+            money = self._money[key] = read_money(scenario, self.coefficients, self.exposure)
+        return money
 
 
 def period_of(hour: int) -> str:

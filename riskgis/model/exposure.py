@@ -224,12 +224,16 @@ def floating_per_m2(exposure: Exposure, people: float, shares: Mapping[str, floa
 
 def at_risk(exposure: Exposure, rates: Rates, rows: slice | Index) -> Columns:
     """What stands to be lost in some pieces, by (piece, kind)."""
-    area, residents = exposure.area_m2[rows], exposure.residents[rows]
-    stated = {name: values[rows] for name, values in exposure.stated.items()}
+
+    def of(values: Array) -> Array:  # `take` is twice as fast as indexing
+        return values[rows] if isinstance(rows, slice) else values.take(rows, axis=0)
+
+    area, residents = of(exposure.area_m2), of(exposure.residents)
+    stated = {name: of(values) for name, values in exposure.stated.items()}
     if rates.period in stated:
         indoors = stated[rates.period]
     else:
-        indoors = residents * rates.home_share + exposure.workers[rows] * rates.work_share  # Eq 6
+        indoors = residents * rates.home_share + of(exposure.workers) * rates.work_share  # Eq 6
     size = exposure.household_size
     amounts = {
         "built_area_m2": area,

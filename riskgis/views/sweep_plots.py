@@ -43,10 +43,21 @@ def _tolls(sweep: Sweep, numbering: Numbering) -> Figure:
         if measures
         else np.arange(0)
     )
-    size = (13, 7) if along else (17, 2.4 + 0.28 * len(rows))
-    figure = Figure(figsize=size, layout="constrained")
-    shape = (2, 3) if along else (1, max(len(measures), 1))
-    panels = figure.subplots(*shape, sharey=not along, squeeze=False).ravel()
+    count = len(table["name"])
+    shown = (
+        f"the worst {len(rows)} of {count:,}" if not along and count > len(rows) else f"{count:,}"
+    )
+    title = textwrap.fill(
+        f"{shown.capitalize()} earthquake{'s' * (count > 1)}, based on “{sweep.summary['name']}”",
+        90,
+    )
+    if along:  # Only names vary much in width, and fitting margins takes as long as drawing.
+        figure, top = Figure(figsize=(13, 7)), 0.88 - 0.03 * title.count("\n")
+        margins = {"left": 0.1, "right": 0.985, "bottom": 0.11, "wspace": 0.45, "hspace": 0.45}
+        panels = figure.subplots(2, 3, gridspec_kw=margins | {"top": top}).ravel()
+    else:
+        figure = Figure(figsize=(17, 2.4 + 0.28 * len(rows)), layout="constrained")
+        panels = figure.subplots(1, max(len(measures), 1), sharey=True, squeeze=False).ravel()
     for axes in panels[len(measures) :]:
         axes.set_visible(False)
     for axes, measure in zip(panels, measures, strict=False):
@@ -54,6 +65,7 @@ def _tolls(sweep: Sweep, numbering: Numbering) -> Figure:
             measure.label + (f"\n{measure.unit}" if measure.kind == "money" else ""),
             loc="left",
             fontsize=11,
+            y=1,
         )
         axes.grid(axis="y" if along else "x", color="#e4e4e4")
         axes.set_axisbelow(True)
@@ -64,14 +76,7 @@ def _tolls(sweep: Sweep, numbering: Numbering) -> Figure:
         axis = axes.yaxis if along else axes.xaxis
         axis.set_major_locator(MaxNLocator(5 if along else 3))
         axis.set_major_formatter(FuncFormatter(lambda value, _: numbering.words(float(value), 3)))
-    count = len(table["name"])
-    shown = (
-        f"the worst {len(rows)} of {count:,}" if not along and count > len(rows) else f"{count:,}"
-    )
-    title = (
-        f"{shown.capitalize()} earthquake{'s' * (count > 1)}, based on “{sweep.summary['name']}”"
-    )
-    heading = lettered(textwrap.fill(title, 90), 12, bold=True)
+    heading = lettered(title, 12, bold=True)
     figure.suptitle(heading.pop("s"), **heading)
     ranges = " Ranges run from 5% to 95%." if sweep.summary["samples"] else ""
     figure.supxlabel(f"Figures are {sweep.basis}.{ranges}", fontsize=9, color=_GREY)

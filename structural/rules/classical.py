@@ -1,5 +1,7 @@
 """The classical modal combinations."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from structural.buildings import Building
@@ -18,5 +20,9 @@ def srss(building: Building, spectrum: Spectrum, shares: Array) -> Array:
 
 
 def cqc(building: Building, spectrum: Spectrum, shares: Array) -> Array:
-    correlation = cqc_correlation(building.modes.frequencies_rad_s, building.damping)
-    return root(quadratic_form(shares, modal_sd_m(building, spectrum), correlation))
+    return root(quadratic_form(shares, modal_sd_m(building, spectrum), _correlation(building)))
+
+
+@lru_cache(maxsize=64)
+def _correlation(building: Building) -> Array:
+    return cqc_correlation(building.modes.frequencies_rad_s, building.damping)

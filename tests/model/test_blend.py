@@ -10,7 +10,7 @@ from pytest import approx
 from riskgis.inputs.coefficients.reader import read_coefficients
 from riskgis.inputs.earthquake import read_event
 from riskgis.inputs.shaking import median_shaking
-from riskgis.model.hazard.blend import firm_lines
+from riskgis.model.hazard.blend import on_firm_ground
 from riskgis.model.hazard.laws import LAWS, Equation, Sites
 from riskgis.model.hazard.source import Source, positions_km
 from riskgis.notes import Vital
@@ -59,7 +59,7 @@ def test_each_published_chain_matches_openquake_and_shakemap():
         if isinstance(model, Equation):
             found = model.intensity(row.magnitude, distance_km)
         else:
-            found = firm_lines(model, source, distance_km)
+            found = on_firm_ground(model, source, distance_km).lines
             pgv = np.exp(model.at(source, distance_km, np.array([760.0])).ln_pgv)
             assert pgv == approx(row.pgv_cm_s, rel=1e-3), row
         assert min(found.max(), 10) == approx(row.intensity, abs=2e-3), row

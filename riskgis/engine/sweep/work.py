@@ -21,7 +21,6 @@ from riskgis.inputs.provenance import checksums
 from riskgis.machine import cores, memory_bytes
 from riskgis.model.hazard.shaking import Shaking
 from riskgis.scenario import Scenario
-from riskgis.scenario.file import scenario_text
 
 MEASURES = TOTALS[TOTALS.index("injuries") : TOTALS.index("relief_cost") + 1]
 # A caution sets the floors' losses beside these two.
@@ -88,7 +87,7 @@ def _keys(scenarios: Iterable[Scenario]) -> list[str]:
         # The only file in which a sweep's earthquakes differ.
         if (rupture := scenario.earthquake.rupture) not in sums:
             sums[rupture] = repr((edition(), checksums(scenario)))
-        text = sums[rupture] + scenario_text(scenario)
+        text = sums[rupture] + repr(scenario.model_dump())
         keys.append(hashlib.sha256(text.encode()).hexdigest()[:32])
     return keys
 
@@ -99,7 +98,9 @@ def _run_case(job: _Job, task: tuple[str, Case]) -> tuple[str, Figures]:
     outcome = strike(
         scenario, job.city, replace(event, given=job.given), one_by_one, wanted=_WANTED
     )
-    districts, ranges = outcome.districts(), outcome.ranges
+    districts = {name: job.city.grid.by_district(outcome.pieces[name]) for name in MEASURES}
+    if ranges := outcome.ranges:
+        districts |= ranges.districts
     estimated = [name for name in MEASURES if not np.isnan(districts[name]).any()]
     totals = {name: float(districts[name].sum()) for name in estimated}
     likely = [totals["loss_total"]] if "loss_total" in totals else []

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -61,7 +62,8 @@ def blend(
             ]
             intensity[rows] += weight * np.max(each, axis=0).clip(*_HELD)
     for law, weight in laws:
-        firm = _read(_ln_firm_pgv(law.for_peaks(pgv=True), source), places[_on_surface(law)])
+        at_nodes = _at_nodes(law, source.magnitude, source.depth_km, source.fault_type)
+        firm = _read(at_nodes.ln_pgv, places[_on_surface(law)])
         ln_pgv += weight * (firm + (ln_site if law.vs30s_m_s else ln_soil))
     shaking = spectra(spectrum_law, source, distances, sites).with_intensity(intensity)
     cautions = _beyond_range([m for m, _ in models], source, distances, sites, intensity)
@@ -81,19 +83,23 @@ def _read(curve: Array, place: Array) -> Array:
     return curve[node] + (place - node) * np.diff(curve)[node]
 
 
-def _ln_firm_pgv(law: Law, source: Source, distance_km: Array = _NODES_KM) -> Array:
-    near_km = distance_km if _on_surface(law) else np.maximum(distance_km, NEAREST_KM)
-    return law.at(source, near_km, np.full(len(near_km), FIRM_M_S)).ln_pgv
+class Firm(NamedTuple):
+    lines: Array  # (lines, distances): intensity is the largest line
+    ln_pgv: Array  # NaN for an intensity equation
 
 
-def firm_lines(model: Model, source: Source, distance_km: Array) -> Array:
-    """A model as published, at 760 m/s, by (line, distance). Intensity is the largest line."""
+def on_firm_ground(model: Model, source: Source, distance_km: Array) -> Firm:
+    """A model as published, at 760 m/s."""
+    near_km = np.maximum(distance_km, NEAREST_KM)
     if isinstance(model, Equation):
-        ordinary = model.intensity(source.magnitude, np.maximum(distance_km, NEAREST_KM))
-        return ordinary[None] + PGV_SLOPE * _VS30_POWER * np.log10(FIRM_M_S / _ORDINARY_M_S)
+        to_firm = PGV_SLOPE * _VS30_POWER * np.log10(FIRM_M_S / _ORDINARY_M_S)
+        return Firm(model.intensity(source.magnitude, near_km)[None] + to_firm, near_km * np.nan)
     assert isinstance(model, Law)
-    rupture_km = np.hypot(distance_km, source.depth_km) if _on_surface(model) else distance_km
-    return pgv_lines(_ln_firm_pgv(model, source, distance_km), source.magnitude, rupture_km)
+    rupture_km = distance_km
+    if _on_surface(model):
+        near_km, rupture_km = distance_km, np.hypot(distance_km, source.depth_km)
+    ln_pgv = model.at(source, near_km, np.full(len(near_km), FIRM_M_S)).ln_pgv
+    return Firm(pgv_lines(ln_pgv, source.magnitude, rupture_km), ln_pgv)
 
 
 def envelope(model: Model, source: Source) -> Array:
@@ -103,18 +109,18 @@ def envelope(model: Model, source: Source) -> Array:
     """
     smaller = _SMALLER_MAGNITUDES[source.magnitude > _SMALLER_MAGNITUDES]
     lines = [
-        _lines_at_nodes(model, each, source.depth_km, source.fault_type)
+        _at_nodes(model, each, source.depth_km, source.fault_type).lines
         for each in (*smaller, source.magnitude)
     ]
     return np.maximum.accumulate(np.max(lines, axis=0)[:, ::-1], axis=1)[:, ::-1]
 
 
 @functools.lru_cache(maxsize=256)
-def _lines_at_nodes(model: Model, magnitude: float, depth_km: float, fault_type: str) -> Array:
+def _at_nodes(model: Model, magnitude: float, depth_km: float, fault_type: str) -> Firm:
     """Kept, as the next earthquake asks for most of them again."""
     source = Source(magnitude, 0, 0, depth_km, fault_type, shapely.Point(0, 0))
     peaks = model.for_peaks(pgv=True) if isinstance(model, Law) else model
-    return firm_lines(peaks, source, _NODES_KM)
+    return on_firm_ground(peaks, source, _NODES_KM)
 
 
 def _beyond_range(

@@ -1,6 +1,7 @@
 """Loss is what is at risk times the share of it that is lost, summed over kinds of building."""
 
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Protocol
@@ -92,37 +93,38 @@ def basis(measure: str) -> str:
     return next(amount for start, amount in _BASES.items() if measure.startswith(start))
 
 
-def assess(grid: Grid, exposure: Exposure, rates: Rates, response: Response) -> Losses:
-    """A measure is left out if the exposure lacks the amount that it is a share of."""
-    by_piece: Columns = {}
-    by_kind: Columns = {}
+def assess(
+    grid: Grid, exposure: Exposure, rates: Rates, response: Response, *, kinds: bool = True
+) -> Losses:
+    """A measure is left out if the exposure lacks the amount that it is a share of.
+
+    Without `kinds` there are no sums by kind, which take a fifth of the time.
+    """
+    by_piece: Columns = defaultdict(lambda: np.zeros(len(grid.cell)))
+    by_kind: Columns = defaultdict(lambda: np.zeros(len(exposure.kinds)))
     look_up, ones = response.look_up, np.ones(len(exposure.kinds))
     of_basis: dict[str, list[str]] = {}
     for name in look_up.names if look_up else ():
         of_basis.setdefault(basis(name), []).append(name)
 
-    def add(name: str, rows: Index, pieces: Array, kinds: Array) -> None:
-        if name not in by_piece:
-            by_piece[name], by_kind[name] = np.zeros(len(grid.cell)), np.zeros(len(ones))
-        by_piece[name][rows] += pieces
-        by_kind[name] += kinds
+    def add(amounts: Columns, rows: Index) -> None:
+        # Products with ones are several times as fast as sums along a short axis.
+        for name, amount in amounts.items():
+            by_piece[name][rows] += amount @ ones
+            if kinds:
+                by_kind[name] += np.ones(len(rows)) @ amount
 
     for rows in _alike(grid, look_up):
         amounts, cells = at_risk(exposure, rates, rows), grid.cell[rows]
-        further = {
-            name: amounts[basis(name)] * each
-            for name, each in response.further(cells).items()
-            if basis(name) in amounts
-        }
-        # Products with ones are several times as fast as sums along a short axis.
-        for name, amount in amounts.items():
-            add(name, rows, amount @ ones, np.ones(len(rows)) @ amount)
+        add(amounts, rows)
         groups = [(of_basis[base], amounts[base]) for base in amounts if base in of_basis]
-        for name, pieces, kinds in look_up.losses(groups, cells) if look_up else ():
-            add(name, rows, pieces, kinds)
-        for name, amount in further.items():
-            add(name, rows, amount @ ones, np.ones(len(rows)) @ amount)
-    return Losses(by_piece, by_kind)
+        for name, pieces in look_up.by_piece(groups, cells) if look_up else ():
+            by_piece[name][rows] += pieces
+        for name, sums in look_up.by_kind(groups, cells) if look_up and kinds else ():
+            by_kind[name] += sums
+        further = response.further(cells).items()
+        add({name: amounts[basis(name)] * f for name, f in further if basis(name) in amounts}, rows)
+    return Losses(dict(by_piece), dict(by_kind))
 
 
 def _alike(grid: Grid, look_up: LookUp | None) -> list[Index]:

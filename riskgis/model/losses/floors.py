@@ -14,7 +14,7 @@ from structural.fragility import Fragility, expected_loss
 _LN_STEP, _LN_LEAST, _LN_MOST = 0.001, -12.0, 4.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Parts:
     """The fragilities of a building's parts, and what their four damage states cost."""
 
@@ -63,21 +63,36 @@ def losses_by_use(
 
 
 def whole_losses(
-    uses: Sequence[Parts], acceleration_g: Array, drift_ratio: Array, tabled: bool
+    uses: tuple[Parts, ...], acceleration_g: Array, drift_ratio: Array, tabled: bool
 ) -> Array:
     """Nonstructural and contents loss, (2, levels, uses), over storeys that are of equal value."""
     exceedance = _from_table if tabled else Fragility.exceedance
     cracked, shaken = _exceedances(uses, acceleration_g, drift_ratio, exceedance)
-    each = np.full(drift_ratio.shape[-1], 1 / drift_ratio.shape[-1])
-    below, above = np.append(each, 0), np.append(0, each)
+    walls, fittings, contents = _weights(uses, drift_ratio.shape[-1])
+
+    def lost(chances: Array, weights: Array) -> Array:
+        return chances.reshape(len(chances), -1) @ weights
+
+    return np.array(
+        [
+            lost(cracked, walls) + lost(shaken[1.0], fittings),
+            sum(lost(shaken[strength], each) for strength, each in contents.items()),
+        ]
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def _weights(uses: tuple[Parts, ...], storeys: int) -> tuple[Array, Array, dict[float, Array]]:
+    """What passing each state on each floor adds to each use's loss. Contents go by strength."""
+    each = np.full((storeys, 1), 1 / storeys)
+    below, above = np.vstack([each, 0]), np.vstack([0, each])
     costs = [(use.drift_costs, use.acceleration_costs, use.contents_costs) for use in uses]
     drift, acceleration, contents = np.diff(costs, prepend=0.0).transpose(1, 2, 0)
     strengths = np.array([use.contents_strength for use in uses])
-    return np.array(
-        [
-            each @ cracked @ drift + (below + above) / 2 @ shaken[1.0] @ acceleration,
-            sum(below @ shaken[key] @ (contents * (strengths == key)) for key in shaken),
-        ]
+    return (
+        np.kron(each, drift),
+        np.kron((below + above) / 2, acceleration),
+        {key: np.kron(below, contents * (strengths == key)) for key in np.unique(strengths)},
     )
 
 

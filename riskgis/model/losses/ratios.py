@@ -8,6 +8,9 @@ import numpy as np
 
 from riskgis.model.arrays import Array, Columns, Index
 
+# Each is some measures, and their amounts at risk by (piece, kind).
+Groups = Iterable[tuple[list[str], Array]]
+
 
 @dataclass(frozen=True)
 class Ratios:
@@ -50,24 +53,31 @@ class LookUp:
         place = self.place[cells]
         return {name: self.ratios.at(table, place) for name, table in self.names.items()}
 
-    def losses(
-        self, groups: Iterable[tuple[list[str], Array]], cells: Index
-    ) -> Iterator[tuple[str, Array, Array]]:
-        """Each measure by piece and by kind. A group is some measures, and their amounts at risk.
-
-        The pieces should lie in a few rows. Then both sums are matrix products, and fast.
-        """
-        place = self.place[cells]
-        row = place.astype(np.intp)
-        first, span, upper = row.min(), np.ptp(row) + 2, place - row
-        below = np.arange(len(cells)) * span + row - first
-        weights = np.zeros(len(cells) * span)
-        weights[below], weights[below + 1] = 1 - upper, upper
+    def by_piece(self, groups: Groups, cells: Index) -> Iterator[tuple[str, Array]]:
+        """Each measure. The pieces should lie in a few rows: then it is a small matrix product."""
+        rows, below, upper = self._between(cells)
         for names, amounts in groups:
-            stack = self.ratios.stacked(tuple(self.names[name] for name in names))
-            near = stack[:, first : first + span]
+            near = self._stacked(names)[:, rows]
             by_row = (amounts @ near.reshape(len(near), -1)).reshape(-1, len(names))
             low = by_row.take(below, axis=0).T
-            by_piece = low + (by_row.take(below + 1, axis=0).T - low) * upper
-            by_kind = (amounts.T @ weights.reshape(-1, span))[:, None] @ near
-            yield from zip(names, by_piece, by_kind[:, 0].T, strict=True)
+            yield from zip(
+                names, low + (by_row.take(below + 1, axis=0).T - low) * upper, strict=True
+            )
+
+    def by_kind(self, groups: Groups, cells: Index) -> Iterator[tuple[str, Array]]:
+        rows, below, upper = self._between(cells)
+        weights = np.zeros((len(cells), rows.stop - rows.start))
+        weights.ravel()[below], weights.ravel()[below + 1] = 1 - upper, upper
+        for names, amounts in groups:
+            sums = (amounts.T @ weights)[:, None] @ self._stacked(names)[:, rows]
+            yield from zip(names, sums[:, 0].T, strict=True)
+
+    def _between(self, cells: Index) -> tuple[slice, Index, Array]:
+        """The rows in use; each cell's lower one, flat in (cell, row); and its upper's weight."""
+        place = self.place[cells]
+        row = place.astype(np.intp)
+        first, end = row.min(), row.max() + 2
+        return slice(first, end), np.arange(len(cells)) * (end - first) + row - first, place - row
+
+    def _stacked(self, names: list[str]) -> Array:
+        return self.ratios.stacked(tuple(self.names[name] for name in names))
