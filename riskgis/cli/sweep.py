@@ -57,12 +57,16 @@ def sweep_command(
     from riskgis.formats.folder import check_folder
     from riskgis.formats.journal import Journal
     from riskgis.inputs.city import prepare
-    from riskgis.views.folders import save_sweep
+    from riskgis.views.folders import sweep_saver
 
     loaded, _ = scenario_named(scenario, place, settings)
     folder = out or Path("results") / f"{short_name(scenario, place)}-sweep"
     check_folder(folder, "sweep")
-    with connect(scheduler, processes) as workers, progress_display() as progress:
+    with (
+        sweep_saver(folder, plots=not no_maps) as save,
+        connect(scheduler, processes) as workers,
+        progress_display() as progress,
+    ):
         progress("Grid and exposure", 0)
         city = prepare(loaded)
         found = cases(
@@ -78,7 +82,7 @@ def sweep_command(
         figures, reused = run_cases(loaded, city, found, journal, workers, progress)
         progress("Writing", 0)
         sweep = tabulate(loaded, city, found, figures)
-        save_sweep(sweep, folder, plots=not no_maps)
+        save(sweep)
     _print(sweep)
     typer.echo(f"Ran {len(found) - reused} now; {reused} were already finished. Saved in {folder}")
 

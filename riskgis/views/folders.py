@@ -1,8 +1,14 @@
 """Saves each kind of output folder: its tables and, unless they are left out, its pictures."""
 
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
+from riskgis.engine.processes import standing_by
 from riskgis.engine.sweep.tables import Sweep
+from riskgis.engine.workers import can_fork
 from riskgis.formats.folder import staged_folder
 from riskgis.formats.spreadsheet import write_csv
 from riskgis.results.compare.tables import ComparisonData
@@ -57,7 +63,19 @@ def save_comparison(comparison: ComparisonData, folder: Path, *, maps: bool) -> 
             write_maps_and_page(comparison, stage)
 
 
-def save_sweep(sweep: Sweep, folder: Path, *, plots: bool) -> None:
+@contextmanager
+def sweep_saver(folder: Path, *, plots: bool) -> Iterator[Callable[[Sweep], None]]:
+    """Enter it early: Matplotlib then loads on a core that is idle while the city is read."""
+    if not plots:
+        yield partial(_save_sweep, folder, None)
+    elif "matplotlib.figure" in sys.modules or not can_fork():
+        yield partial(_save_sweep, folder, _plot_sweep)
+    else:
+        with standing_by(_plot_sweep, "riskgis.views.sweep_plots") as plot:
+            yield partial(_save_sweep, folder, plot)
+
+
+def _save_sweep(folder: Path, plot: Callable[[Sweep, Path], None] | None, sweep: Sweep) -> None:
     with staged_folder(folder, "sweep") as stage:
         write_csv(stage / "earthquakes.csv", sweep.earthquakes)
         write_csv(stage / "worst_by_district.csv", sweep.districts)
@@ -67,7 +85,11 @@ def save_sweep(sweep: Sweep, folder: Path, *, plots: bool) -> None:
         (stage / "scenario.toml").write_text(
             scenario_text(sweep.scenario, folder), encoding="utf-8"
         )
-        if plots:
-            from riskgis.views.sweep_plots import write_sweep_plots
+        if plot:
+            plot(sweep, stage)
 
-            write_sweep_plots(sweep, stage)
+
+def _plot_sweep(sweep: Sweep, folder: Path) -> None:
+    from riskgis.views.sweep_plots import write_sweep_plots
+
+    write_sweep_plots(sweep, folder)

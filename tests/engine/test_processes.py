@@ -12,7 +12,7 @@ from helpers import cli
 
 from riskgis import InputError
 from riskgis.engine import processes, workers
-from riskgis.engine.processes import in_processes
+from riskgis.engine.processes import in_processes, standing_by
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="forks")
 
@@ -82,3 +82,17 @@ def test_busy_children_end_quietly_with_their_parent(send, name):
         getattr(os, send)(parent.pid, getattr(signal, name))
         # The pipes close only when the last child has gone.
         assert parent.communicate(timeout=30) == (b"", b"")
+
+
+@linux
+def test_a_child_that_stands_by_has_its_module_and_passes_errors_on(monkeypatch):
+    monkeypatch.delitem(sys.modules, "colorsys", raising=False)
+
+    def divide(a, b):
+        return a / b, "colorsys" in sys.modules
+
+    with standing_by(divide, "colorsys") as call:
+        assert call(1, 4) == (0.25, True) and "colorsys" not in sys.modules
+        with pytest.raises(ZeroDivisionError):
+            call(1, 0)
+    assert not multiprocessing.active_children()
