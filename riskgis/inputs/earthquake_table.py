@@ -51,6 +51,7 @@ _TELLING = {key.partition("_")[0]: key for key in _HEADINGS if key not in _PLAIN
     "y": "latitude",
 }
 _QUALIFIERS = re.compile(r"^(?:annual|yearly|origin|focal|\w+cent\w+|richter|local|rupture|eq) ")
+_OTHER_UNITS = "met(re|er)s?|miles?|feet|in (m|mi|ft)"
 # Angles are read as text, which may be in degrees, minutes and seconds.
 _TEXTS = ("name", "event", "longitude", "latitude", "fault_type", "time")
 _RATES = ("annual_rate", "return_period")
@@ -95,6 +96,19 @@ def _meanings(table: Table) -> dict[str, str]:
     if unknown:
         table.notes.append(f"{table.path.name}: no use is made of {listed(unknown, 6)}.")
     return found
+
+
+def _refuse_other_units(table: Table, found: Mapping[str, str]) -> None:
+    """A title can give the unit that a heading leaves out."""
+    for key, word in (("depth_km", "depth"), ("rupture_length_km", "length")):
+        if key not in found or "km" in words_of(found[key]):
+            continue
+        for title in table.titles:
+            if re.search(rf"\b{word}s?\b((?!km|kilom).)*?\b({_OTHER_UNITS})\b", words_of(title)):
+                raise InputError(
+                    f'{table.path.name}: the title says "{title}", but "{found[key]}" is read in '
+                    f'km. Convert the column to km, and head it "{key}".'
+                )
 
 
 def _annual_rates(table: Table, found: Mapping[str, str], magnitudes: list[Any]) -> list[Any]:
@@ -142,6 +156,7 @@ def read_earthquake_table(path: Path, options: Mapping[str, Any]) -> list[Row]:
     """A blank cell, or a column that is left out, keeps the scenario's value, but in a what-if."""
     table = read_table(path, **options)
     found = _meanings(table)
+    _refuse_other_units(table, found)
     read = [key for key in found if key not in _RATES]
     cells = each_of(*(partial(_column, table, key, found[key]) for key in read))
     columns = dict(zip(read, cells, strict=True))

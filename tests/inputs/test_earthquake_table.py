@@ -27,6 +27,20 @@ def test_a_small_earthquake_may_come_several_times_a_year():
     assert read("magnitude,annual_rate\n4,3").annual_rate == 3
 
 
+@pytest.mark.parametrize(
+    "title", ["Depths in metres", "Earthquakes (depth in miles)", "Depth in m"]
+)
+def test_a_title_that_gives_another_unit_is_refused(title):
+    with pytest.raises(InputError, match="title says.*depth_km"):
+        read(f"{title},,\nname,magnitude,depth\nA,6,12\nB,5,10")
+    assert read(f"{title},,\nname,magnitude,depth_km\nA,6,12\nB,5,10").keys["depth_km"] == 12
+
+
+def test_a_title_s_other_figures_may_be_in_any_unit():
+    text = "Depths in km and heights in metres,,\nname,magnitude,depth\nA,6,12\nB,5,10"
+    assert read(text).keys["depth_km"] == 12
+
+
 def test_other_columns_are_set_aside_with_a_note():
     row = read(
         "rank,name,Magnitude (Mw),Depth (km),dip_deg,why,recommended,deaths,death_rate,Remarks\n"

@@ -161,6 +161,14 @@ def test_table_5_classes_weigh_a_table_of_cells(run):
     assert by_district(result, "residents") == approx({"A": 300, "B": 1200})
 
 
+def test_a_copied_row_of_a_half_land_cell_is_pointed_out(run):
+    half = CELLS.splitlines()[2]
+    said = notes(cells(run, f"{CELLS}{half}\n", area__crs=32644))
+    assert "row 7 repeats" in said and "row 3, and counts a second time" in said
+    shared = cells(run, f"{CELLS}{half.replace(',A,', ',B,')}\n", area__crs=32644)
+    assert "repeats" not in notes(shared)
+
+
 def test_a_results_own_cells_give_the_same_result(run):
     first = run(area__district_field=None)
     columns = ["longitude", "latitude", "land_fraction", "residents"]

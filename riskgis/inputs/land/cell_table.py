@@ -17,6 +17,7 @@ from riskgis.inputs.land.districts import name_districts, require_column
 from riskgis.inputs.land.zones import zone_numbers
 from riskgis.model.arrays import Array, Index
 from riskgis.model.grid import Grid, Lattice, grid_from_pieces, lattice_over
+from riskgis.notes import Vital
 from riskgis.scenario import Scenario
 from structural.errors import InputError
 
@@ -159,6 +160,12 @@ def _check_spacing(
             "If not, set area.cell_size_m to the table's spacing or, where its cells were laid out "
             "in a projected CRS, give easting and northing with area.crs."
         )
+    first_of: dict[tuple[str, ...], int] = {}
+    for row in np.flatnonzero(np.bincount(cell)[cell] > 1).tolist():
+        if (earlier := first_of.setdefault(tuple(table.row(row).values()), row)) < row:
+            said = f"{table.place(row)} repeats {table.place(earlier)}, and counts a second time."
+            notes.append(Vital(f"{said} Remove it if it is a copy, and look for others."))
+            break
     east = numbers[numbers % lattice.columns < lattice.columns - 1] + 1
     if len(numbers) > 1 and not np.isin(np.append(east, numbers + lattice.columns), numbers).any():
         notes.append(
