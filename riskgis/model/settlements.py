@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from riskgis.model.arrays import Array, share
-from riskgis.model.exposure import PUBLIC_USES, Exposure, Kind, LandUse
+from riskgis.model.arrays import Array, Index, blocks, share
+from riskgis.model.exposure import PUBLIC_USES, ROLES, Exposure, Kind, LandUse
 
 TYPES = ("light", "adobe", "rubble", "stone", "masonry", "rcc")
 NON_ENGINEERED = TYPES[:4]
@@ -73,18 +73,39 @@ def built(
     The census counts slums already, so informal housing takes the flimsiest of a piece's homes.
     Workplaces are like all but its flimsiest `homes_only` share, whatever the informal one is.
     """
-    informal = people @ use.has_role("informal")
-    weakest, formal = _split(builds, share(informal, informal + people @ use.has_role("home")))
-    by_role = {"informal": weakest, "home": formal, "work": _split(builds, homes_only)[1]}
+    informal, work = people @ use.has_role("informal"), use.has_role("work")
+    informal_share = share(informal, informal + people @ use.has_role("home"))
+    kinds, uses, made_of = _kinds(use)
+
+    def by_role(rows: slice) -> Array:
+        weakest, formal = _split(builds[rows], informal_share[rows])
+        mixes = {"informal": weakest, "home": formal}
+        mixes["work"] = _split(builds[rows], homes_only[rows])[1]
+        return np.hstack([mixes[role] for role in ROLES])
+
+    # By blocks: whole arrays would double the memory that a large grid takes.
+    parts = list(blocks(len(builds), 4096))
+    mixes = [by_role(rows) for rows in parts]
+    met = sum(
+        mix.T @ (area_m2[rows] + people[rows]) for mix, rows in zip(mixes, parts, strict=True)
+    )
+    kept = np.flatnonzero((np.take(met, uses, axis=1) * made_of).any(axis=0))
+    found = np.empty((3, len(builds), len(kept)))
+    for mix, rows in zip(mixes, parts, strict=True):
+        shares = mix @ made_of[:, kept]
+        amounts = area_m2[rows], people[rows] * (1 - work), people[rows] * work
+        for amount, by_kind in zip(amounts, found, strict=True):
+            np.multiply(amount.take(uses[kept], axis=1), shares, out=by_kind[rows])
+    return Exposure(tuple(kinds[each] for each in kept), found[0], found[1], found[2])
+
+
+def _kinds(use: LandUse) -> tuple[list[Kind], Index, Array]:
+    """Every possible kind, its occupancy, and by ((role, build), kind) what it stands for."""
     kinds, uses, columns = [], [], []
     for number, (name, role) in enumerate(zip(use.occupancies, use.roles, strict=True)):
         standing = np.array(_BY_USE.get(name, _BY_ROLE[role]))
         for build in np.unique(standing):
-            shares = by_role[role] @ (standing == build)
-            if shares @ (area_m2[:, number] + people[:, number]) > 0:
-                kinds.append(Kind(BUILDS[build][0], name, storeys=BUILDS[build][1]))
-                uses.append(number)
-                columns.append(shares)
-    mix, work = np.column_stack(columns), use.has_role("work")
-    amounts = area_m2, people * (1 - work), people * work
-    return Exposure(tuple(kinds), *(np.take(each, uses, axis=1) * mix for each in amounts))
+            kinds.append(Kind(BUILDS[build][0], name, storeys=BUILDS[build][1]))
+            uses.append(number)
+            columns.append(np.outer(np.array(ROLES) == role, standing == build).ravel())
+    return kinds, np.array(uses), np.column_stack(columns).astype(np.float64)

@@ -11,8 +11,9 @@ from riskgis.engine.calibration import expected_shaking
 from riskgis.inputs.city import prepare
 from riskgis.model.damage.scatter import at_points, gauss_points
 from riskgis.model.hazard import spectra
-from riskgis.model.losses.assess import assess
+from riskgis.model.losses.assess import MEASURES, assess
 from riskgis.model.uncertainty import chain, sampling
+from riskgis.model.uncertainty.hospitals import Hospitals
 
 NORMAL = stats.truncnorm(-3, 3)
 
@@ -156,6 +157,35 @@ def test_shared_floor_analyses_are_within_half_a_per_cent_of_cell_by_cell(tmp_pa
         for name in ("loss_nonstructural", "loss_contents"):
             direct[name] = direct.get(name, 0) + weight * losses.by_kind[name].sum()
     assert {name: totals[name] for name in direct} == approx(direct, rel=0.005)
+
+
+@pytest.mark.parametrize("magnitude", [6, 7.5])
+def test_tables_averaged_over_the_scatter_are_within_half_a_per_cent_in_each_district(magnitude):
+    changes = {"uncertainty.samples": 0, "losses.nonstructural": "intensity"}
+    changes |= {"area.cell_size_m": 2000, "earthquake.magnitude": magnitude}
+    scenario = riskgis.load_scenario("mumbai").with_changes(changes)
+    quick, city = riskgis.run(scenario).districts, prepare(scenario)
+    event = city.read_event(scenario)
+    shaking, rates = expected_shaking(scenario, city, event), city.rates(scenario, event)
+    edges, direct = np.linspace(-3, 3, 151), dict.fromkeys(MEASURES, 0.0)
+    for point, weight in zip(edges[1:] - 0.02, np.diff(NORMAL.cdf(edges)), strict=True):
+        response = city.vulnerability.respond(at_points(shaking, np.array([point])), MEASURES)
+        found = assess(city.grid, city.exposure, rates, response).by_piece
+        for name in MEASURES:
+            direct[name] += weight * city.grid.by_district(found[name])
+    for name in MEASURES:
+        assert quick[name].to_numpy() == approx(direct[name], rel=0.005), name
+
+
+def test_the_table_of_working_beds_is_within_half_a_per_cent():
+    scenario = riskgis.load_scenario("mumbai").with_changes({"area.cell_size_m": 2000})
+    city = prepare(scenario)
+    median = expected_shaking(scenario, city, city.read_event(scenario))
+    hospitals = Hospitals(city.facilities.model.with_beds(), None)
+    residual = np.random.default_rng(1).uniform(-2, 2, (200, len(median.pga_g)))
+    quick = hospitals.look_up(hospitals.tabulate(median, 2), residual)
+    beds = hospitals.facilities.beds
+    assert beds @ quick == approx(beds @ hospitals.chance(median, residual.T), rel=0.005)
 
 
 def test_mumbai_s_central_estimate_is_near_the_middle_of_its_samples():

@@ -235,6 +235,12 @@ def test_bad_ranges(sweep, options, words):
     assert done.exit_code == 2 and words in done.stderr
 
 
+def test_a_sweep_warns_as_a_run_does_where_floors_lead_the_loss(tmp_path):
+    quick = ["--set", "uncertainty.samples=0", "--set", "area.cell_size_m=2000", "--no-maps"]
+    done = cli("sweep", "mumbai", "--magnitudes", "5.5,7", "--out", tmp_path, *quick)
+    assert "Note: M 5.5: The economic loss may be several times too high" in done.stdout
+
+
 def test_the_shipped_table_runs(tmp_path):
     table = ROOT / "scenarios" / "earthquakes" / "mumbai.csv"
     quick = ["--set", "uncertainty.samples=0", "--set", "area.cell_size_m=2000", "--no-maps"]

@@ -58,6 +58,8 @@ def comparison_sheet(comparison: ComparisonData) -> Sheet:
         subtitle = f"A: {names[0]}. B: {names[1]}. {lines[0]}."
     else:
         subtitle = f"A: {names[0]} ({lines[0]}). B: {names[1]} ({lines[1]})."
+    if moved and any(each.summary["earthquake"]["rupture"] for each in (a, b)):
+        subtitle += " A red line outlines the fault that slips."
     # The panels share one view, which must not put A's epicentre on B's map.
     bare = _with_earthquake(a, a.summary["earthquake"] | {"longitude": None})
     sheet = Sheet(bare if moved else a, panels=3, subtitle=subtitle, notes=notes)
