@@ -46,7 +46,7 @@ def run_command(
     folder = out or Path("results") / short_name(scenario, place, event)
     check_folder(folder, "run")
     with progress_display() as progress:
-        result = run(loaded, scheduler, progress)
+        result = run(loaded, scheduler, progress, fork=True)
         progress("Writing tables" if no_maps else "Writing tables, maps and report", 0)
         save_result(result, folder, maps=not no_maps, fork=True)
     print_summary(result)

@@ -9,7 +9,7 @@ from riskgis.engine.liquefaction import liquefy
 from riskgis.engine.outcome import Outcome
 from riskgis.engine.ranges import Progress, sample
 from riskgis.engine.summary import summarise
-from riskgis.engine.workers import Workers, connect
+from riskgis.engine.workers import Workers, can_fork, connect, is_alone, processes, threads
 from riskgis.formats.crs import WGS84, transform
 from riskgis.inputs.city import City, prepare
 from riskgis.inputs.earthquake import Event
@@ -27,10 +27,15 @@ def silent(stage: str, done: float) -> None:
 
 
 def run(
-    scenario: Scenario, scheduler: str | None = None, progress: Progress = silent
+    scenario: Scenario,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+    *,
+    fork: bool = False,
 ) -> ResultData:
-    """Read every input, and then compute."""
-    with connect(scheduler) as workers:
+    """Read every input, and then compute. `fork` is for a process that is all our own."""
+    local = processes if (fork or is_alone()) and can_fork() else threads
+    with connect(scheduler, local) as workers:
         progress("Grid and exposure", 0)
         city = prepare(scenario)
         event, inputs = city.read_event(scenario), checksums(scenario)

@@ -1,9 +1,10 @@
 """Sets up a scenario's sampling, runs it, and reduces the samples to means and percentiles."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from riskgis.engine.calibration import expected_shaking, model_error
 from riskgis.engine.liquefaction import Liquefied
 from riskgis.engine.spill import spill
-from riskgis.engine.workers import Workers
+from riskgis.engine.workers import Workers, processes, threads
 from riskgis.inputs.city import City
 from riskgis.inputs.earthquake import Event
 from riskgis.inputs.shaking import uses_vs30
@@ -38,6 +39,7 @@ _CHANCES = np.concatenate([np.arange(99, 1, -1) / 100, [0.015, 0.01, 0.005, 0.00
 _LARGEST_TABLE_BYTES = 8e9
 # The city's totals and one district's. Nothing else of a sample stays in memory.
 _BYTES_PER_SAMPLE = 300
+WORTH_FORKING = 5_000_000  # pieces times samples
 # A sweep samples an earthquake on each core, and each has a table of its own.
 _ONE_LARGE_TABLE = threading.Lock()
 
@@ -179,9 +181,7 @@ def _draw(
     totals, pieces = np.empty((samples, len(measures))), np.zeros((len(grid.cell), len(measures)))
     reached, beds = np.zeros((len(sampling.DEGREES), len(grid.number))), np.empty(samples)
     with spill(samples, len(grid.districts), len(measures)) as kept:
-        for sums, batch in zip(
-            workers(sampling.sample_batch, sampler, batches), batches, strict=True
-        ):
+        for sums, batch in zip(_sums(sampler, batches, workers), batches, strict=True):
             end = batch.first + len(batch.between)
             kept.write(batch.first, sums.districts)
             totals[batch.first : end] = sums.districts.sum(axis=1)
@@ -202,6 +202,22 @@ def _draw(
         cells[f"chance_msk_{degree}"] = count / samples
     districts = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     return named(totals), cells, districts, beds
+
+
+def _sums(
+    sampler: sampling.Sampler, batches: Sequence[sampling.Batch], workers: Workers
+) -> Iterator[sampling.Sums]:
+    """Forks do not wait for each other's interpreter, but a small job is done before they pay."""
+    size = sum(len(batch.between) for batch in batches) * len(sampler.chain.grid.cell)
+    if workers is processes and size < WORTH_FORKING:
+        workers = threads
+    if workers is not processes:
+        yield from workers(sampling.sample_batch, sampler, batches)
+        return
+    for law, own in groupby(batches, lambda batch: batch.law):
+        if sampler.use_table:
+            sampler.tables(law)  # before the fork, so that all share it
+        yield from workers(sampling.sample_batch, sampler, own)
 
 
 def _check(scenario: Scenario, city: City) -> None:

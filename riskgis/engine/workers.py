@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import multiprocessing
 import queue
 import threading
 import warnings
@@ -67,6 +68,11 @@ def processes(work: Work, job: Any, tasks: Iterable[Any], ordered: bool = True) 
 def can_fork() -> bool:
     """Whether `processes` start at once, and can be given what cannot be pickled."""
     return children.START == "fork" and cores() > 1
+
+
+def is_alone() -> bool:
+    """Whether a fork is safe in another's program: no other thread can be holding a lock."""
+    return threading.active_count() == 1 and not multiprocessing.current_process().daemon
 
 
 def _results(

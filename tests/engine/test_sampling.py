@@ -1,6 +1,7 @@
 """Sampled losses, against numerical integration and against the direct calculation."""
 
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -143,23 +144,28 @@ def test_a_shift_in_vulnerability_is_a_shift_in_intensity(town):
 
 
 def test_a_seed_gives_the_same_figures_on_any_number_of_cores(town, monkeypatch):
-    scenario = sampled(town, samples=301, seed=5)
-    alone = strike(
-        scenario, prepare(scenario), prepare(scenario).read_event(scenario), workers.one_by_one
-    ).ranges
+    def drawn(shared, seed=5):
+        models = {"toro-1997": 0.5, "boore-2014": 0.5}
+        scenario = sampled(town, samples=301, seed=seed, models=models)
+        city = prepare(scenario)
+        return strike(scenario, city, city.read_event(scenario), shared).ranges
+
+    alone = drawn(workers.one_by_one)
     monkeypatch.setattr(workers, "cores", lambda: 5)
-    shared = strike(
-        scenario, prepare(scenario), prepare(scenario).read_event(scenario), workers.threads
-    ).ranges
-    for part in ("totals", "cells", "districts"):
-        np.testing.assert_equal(getattr(shared, part), getattr(alone, part))
-    other = strike(
-        sampled(town, samples=301, seed=6),
-        prepare(scenario),
-        prepare(scenario).read_event(scenario),
-        workers.threads,
-    ).ranges
-    assert other.totals["deaths"].mean() != alone.totals["deaths"].mean()
+    monkeypatch.setattr(ranges, "WORTH_FORKING", 0)
+    for shared in map(drawn, (workers.threads, workers.processes)):
+        for part in ("totals", "cells", "districts"):
+            np.testing.assert_equal(getattr(shared, part), getattr(alone, part))
+    assert drawn(workers.threads, 6).totals["deaths"].mean() != alone.totals["deaths"].mean()
+
+
+def test_a_run_among_other_threads_does_not_fork(town, monkeypatch):
+    monkeypatch.setattr(workers, "cores", lambda: 2)
+    monkeypatch.setattr(ranges, "WORTH_FORKING", 0)
+    monkeypatch.setattr(workers.children, "in_processes", None)
+    with ThreadPoolExecutor(1) as pool:
+        result = pool.submit(riskgis.run, sampled(town, samples=120)).result()
+    assert result.summary["sampling"]["samples"] == 120
 
 
 def test_fields_are_not_kept(town):
