@@ -74,14 +74,12 @@ def unit_name(area: Area) -> str:
 def _with_namesakes() -> Index:
     """The census lists a cantonment or an outgrowth apart, by the name of the town beside it."""
     towns = settlements()
-    largest: dict[tuple[str, int], int] = {}
-    joined = np.arange(len(towns.name))
-    for row in np.argsort(-towns.people, kind="stable").tolist():
-        first = largest.setdefault((towns.name[row], towns.district[row]), row)
-        apart = np.hypot(*(each[row] - each[first] for each in (towns.longitude, towns.latitude)))
-        if apart < _SAME_TOWN_DEGREES:
-            joined[row] = first
-    return joined
+    keys = list(zip(towns.name.tolist(), towns.district.tolist(), strict=True))
+    smallest_first = np.argsort(-towns.people, kind="stable")[::-1].tolist()
+    largest = {keys[row]: row for row in smallest_first}
+    first = np.array([largest[key] for key in keys])
+    apart = np.hypot(*(each - each[first] for each in (towns.longitude, towns.latitude)))
+    return np.where(apart < _SAME_TOWN_DEGREES, first, np.arange(len(keys)))
 
 
 def worst_towns(outcome: Outcome) -> list[dict[str, Any]]:

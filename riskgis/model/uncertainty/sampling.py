@@ -35,8 +35,8 @@ class Batch(NamedTuple):
 
 class Sums(NamedTuple):
     districts: Array  # (samples, districts, measures)
-    pieces: Array  # (pieces, measures), over all the samples
-    reached: NDArray[np.int32]  # (degrees, cells), over all the samples
+    pieces: NDArray[Any]  # (pieces, measures), over all the samples
+    reached: NDArray[np.uint8]  # (degrees, cells), over all the samples
     beds_working: Array  # by sample
 
 
@@ -193,7 +193,7 @@ def sample_batch(sampler: Sampler, batch: Batch) -> Sums:
     residual, reached = _residuals(sampler, batch)
     sums = Sums(
         np.zeros((count, len(grid.districts), len(chain.measures))),
-        np.zeros((len(grid.cell), len(chain.measures))),
+        np.zeros((len(grid.cell), len(chain.measures)), np.float32 if table else np.float64),
         reached,
         np.zeros(count),
     )
@@ -239,7 +239,7 @@ def _blocks_of(district: Index) -> list[slice]:
     return [slice(*ends) for ends in pairwise([*edges.tolist(), len(district)])]
 
 
-def _residuals(sampler: Sampler, batch: Batch) -> tuple[Single, NDArray[np.int32]]:
+def _residuals(sampler: Sampler, batch: Batch) -> tuple[Single, NDArray[np.uint8]]:
     """Of ln shaking, by (sample, cell); and how many samples reach each of DEGREES, by cell."""
     median, count = sampler.medians[batch.law], len(batch.between)
     tau, phi = np.asarray(median.tau, np.float32), np.asarray(median.phi, np.float32)
@@ -260,4 +260,4 @@ def _residuals(sampler: Sampler, batch: Batch) -> tuple[Single, NDArray[np.int32
             reached[degree] += (residual >= threshold).view(np.uint8).sum(axis=0, dtype=np.uint8)
         if sampler.model_sigma:  # it moves every loss as shaking would, but is not felt
             residual += between * beyond_tau
-    return found, reached.astype(np.int32)
+    return found, reached
