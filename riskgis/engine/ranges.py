@@ -39,6 +39,7 @@ _CHANCES = np.concatenate([np.arange(99, 1, -1) / 100, [0.015, 0.01, 0.005, 0.00
 _LARGEST_TABLE_BYTES = 8e9
 # The city's totals and one district's. Nothing else of a sample stays in memory.
 _BYTES_PER_SAMPLE = 300
+_QUICK_FIELDS_CELLS = 50_000
 WORTH_FORKING = 5_000_000  # pieces times samples
 # A sweep samples an earthquake on each core, and each has a table of its own.
 _ONE_LARGE_TABLE = threading.Lock()
@@ -88,7 +89,9 @@ def sample(
         and (keys.sigma_ln != 0 or model_sigma > 0)
         and table_bytes < min(memory_bytes() / 4, _LARGEST_TABLE_BYTES)
     )
-    field = embed(grid.lattice, grid.number, length_km)
+    # Format 1 has no model error, and keeps the draws of its seeds.
+    quick = error is not None and len(grid.number) >= _QUICK_FIELDS_CELLS
+    field = replace(embed(grid.lattice, grid.number, length_km), quick=quick)
     sampler = sampling.Sampler(
         chain, medians, field, keys.seed, truncation, use_table, model_sigma, hospitals
     )

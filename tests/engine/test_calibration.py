@@ -7,6 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import riskgis
+from riskgis.engine import ranges
 from riskgis.engine.calibration import expected_shaking
 from riskgis.inputs.city import prepare
 from riskgis.model.damage.scatter import at_points, gauss_points
@@ -106,9 +107,9 @@ def test_only_curves_that_were_changed_lose_the_correction(run, tmp_path):
 
 def test_money_has_a_doubt_of_its_own(run):
     summary = run({"uncertainty.samples": 1000}, intensity_scatter=0, model_error_degrees=0).summary
-    ranges = summary["uncertainty"]
-    assert ranges["deaths"]["p95"] == approx(ranges["deaths"]["p05"])
-    ratio = ranges["loss_structural"]["p95"] / summary["totals"]["loss_structural"]
+    found = summary["uncertainty"]
+    assert found["deaths"]["p95"] == approx(found["deaths"]["p05"])
+    ratio = found["loss_structural"]["p95"] / summary["totals"]["loss_structural"]
     assert ratio == approx(np.exp(0.35 * NORMAL.ppf(0.95)), rel=0.01)
 
 
@@ -124,6 +125,7 @@ def test_the_table_of_losses_is_within_half_a_per_cent_of_the_direct_samples(run
 
 
 def test_a_region_s_longer_steps_are_within_half_a_per_cent(tmp_path, monkeypatch):
+    monkeypatch.setattr(ranges, "_QUICK_FIELDS_CELLS", 0)
     (path := tmp_path / "region.toml").write_text(
         "format = 2\narea = {around_km = 150, cell_size_m = 6000}\n"
         'earthquake = {event = "bhuj-2001"}\nuncertainty = {samples = 100}\n'

@@ -1,5 +1,7 @@
 """The sampled fields, against the stated correlation and against dense Cholesky sampling."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,17 +10,19 @@ from riskgis.model.grid import Lattice
 from riskgis.model.uncertainty.fields import embed, stratified, truncate
 
 
-def draw(rows, columns, size_m, length_km, count):
+def draw(rows, columns, size_m, length_km, count, quick=False):
     field = embed(Lattice(0, 0, size_m, rows, columns), np.arange(rows * columns), length_km)
-    random = np.random.default_rng(7)
+    field, random = replace(field, quick=quick), np.random.default_rng(7)
     return np.concatenate([field.pair(random) for _ in range(count // 2)]).reshape(
         count, rows, columns
     )
 
 
 @pytest.mark.parametrize("length_km", [8.5, 40.7])
-def test_variance_and_correlation_on_a_city_40_km_long(length_km):
-    fields = draw(41, 20, 1000, length_km, 4000)
+@pytest.mark.parametrize("quick", [False, True])
+def test_variance_and_correlation_on_a_city_40_km_long(length_km, quick):
+    fields = draw(41, 20, 1000, length_km, 4000, quick)
+    assert stats.kstest(fields[:, 7, 3], "norm").pvalue > 0.001
     assert fields.mean() == pytest.approx(0, abs=0.03)
     assert fields.var(axis=0).mean() == pytest.approx(1, abs=0.03)
     for down, across in [(1, 0), (0, 2), (3, 4), (10, 0), (0, 19), (20, 10), (40, 0), (40, 19)]:

@@ -29,15 +29,27 @@ class Field:
     amplitudes: Single  # the roots of the eigenvalues, on the torus
     shape: tuple[int, int]  # of the lattice
     number: Index  # of each cell on the lattice
+    quick: bool = False  # noise from a table: five times as fast, but a seed gives other fields
 
     def pair(self, random: np.random.Generator) -> Single:
         """Two independent standard normal fields, (2, cells)."""
         rows, columns = self.amplitudes.shape
-        noise = random.standard_normal((rows, 2 * columns), np.float32).view(np.complex64)
+        if self.quick:
+            bits = random.bit_generator.random_raw((rows * columns + 1) // 2).view(np.uint16)
+            normal = _quantiles().take(bits[: 2 * rows * columns])
+        else:
+            normal = random.standard_normal(2 * rows * columns, np.float32)
+        noise = normal.view(np.complex64).reshape(rows, columns)
         noise *= self.amplitudes
         along = fft.fft(noise, axis=1, overwrite_x=True)[:, : self.shape[1]]
         both = fft.fft(along, axis=0)[: self.shape[0]].ravel().take(self.number)
         return np.stack([both.real, both.imag])
+
+
+@functools.cache
+def _quantiles() -> Single:
+    """A normal value for each 16 bits. They end at 4.3 sigma; a field sums thousands of them."""
+    return ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
 
 
 def embed(lattice: Lattice, number: Index, length_km: float) -> Field:
