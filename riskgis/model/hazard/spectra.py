@@ -15,8 +15,8 @@ _DISTANCE_STEP = 0.02
 _VS30_EDGES_M_S = np.union1d(np.geomspace(50, 5000, 155), CLASS_STARTS_M_S)
 # Bins share a shape if no ordinate spans more than this.
 _SPAN = 0.03
-# Each shape costs the floors about as much as 25 cells do, which limits how many are worth having.
-_CELLS_A_SHAPE, _LIMITS = 25, (80, 200)
+# Each shape costs the floors about as much as 40 cells do, which limits how many are worth having.
+_CELLS_A_SHAPE, _LIMITS = 40, (48, 200)
 
 
 def spectra(law: Law, source: Source, distances: Distances, sites: Sites) -> Shaking:
