@@ -58,6 +58,11 @@ def _tolls(sweep: Sweep, numbering: Numbering) -> Figure:
     else:
         figure = Figure(figsize=(17, 2.4 + 0.28 * len(rows)), layout="constrained")
         panels = figure.subplots(1, max(len(measures), 1), sharey=True, squeeze=False).ravel()
+
+    def label(value: float, _: int | None) -> str:
+        """Under bars, "lakh crore" takes a line of its own, or would run into the next."""
+        return numbering.words(float(value), 3).replace(" ", " " if along else "\n", 1)
+
     for axes in panels[len(measures) :]:
         axes.set_visible(False)
     for axes, measure in zip(panels, measures, strict=False):
@@ -75,7 +80,7 @@ def _tolls(sweep: Sweep, numbering: Numbering) -> Figure:
             _bars(axes, sweep, measure, rows)
         axis = axes.yaxis if along else axes.xaxis
         axis.set_major_locator(MaxNLocator(5 if along else 3))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: numbering.words(float(value), 3)))
+        axis.set_major_formatter(FuncFormatter(label))
     heading = lettered(title, 12, bold=True)
     figure.suptitle(heading.pop("s"), **heading)
     ranges = " Ranges run from 5% to 95%." if sweep.summary["samples"] else ""
