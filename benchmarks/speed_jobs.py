@@ -30,7 +30,7 @@ def seconds(scenario, **options):
 def another(scenario):
     """The median seconds of further earthquakes on a city that is ready."""
     riskgis.run(scenario)
-    sizes = ({"earthquake.magnitude": each} for each in (5, 5.5, 6.5, 7, 7.5))
+    sizes = ({"earthquake.magnitude": each} for each in np.linspace(5, 7.5, 21).tolist())
     return {"seconds": np.median([seconds(scenario.with_changes(each))[0] for each in sizes])}
 
 

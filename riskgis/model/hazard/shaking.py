@@ -1,7 +1,7 @@
 """The shaking of every cell: a PGA, an intensity, and one of a few shared spectral shapes."""
 
 import heapq
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -142,10 +142,13 @@ def given_shaking(
     return Shaking(pga_g, relation, shapes=unit_spectra(periods_s, shapes), shape=shape)
 
 
-def group_shapes(ln_shapes: Array, tolerance: float, most: float = np.inf) -> tuple[Array, Index]:
+def group_shapes(
+    ln_shapes: Array, tolerance: float, enough: Callable[[int, float], bool] = lambda *_: False
+) -> tuple[Array, Index]:
     """Group rows that span at most `tolerance` in every column, by halving the widest span.
 
-    It stops early at `most` groups. Returns the middle of each group, and the group of each row.
+    It stops early if `enough(groups, widest span)`. Returns the middle of each group, and the
+    group of each row.
     """
 
     def measured(rows: Index, values: Array) -> tuple[float, int, int, Array, Index, Array]:
@@ -154,7 +157,7 @@ def group_shapes(ln_shapes: Array, tolerance: float, most: float = np.inf) -> tu
         return -span[widest], int(rows[0]), widest, (low + high) / 2, rows, values
 
     heap = [measured(np.arange(len(ln_shapes)), np.ascontiguousarray(ln_shapes.T))]
-    while -heap[0][0] > max(tolerance, 1e-12) and len(heap) < most:
+    while -heap[0][0] > max(tolerance, 1e-12) and not enough(len(heap), -heap[0][0]):
         *_, widest, middle, rows, values = heapq.heappop(heap)
         lower = values[widest] <= middle[widest]
         for side in (lower, ~lower):

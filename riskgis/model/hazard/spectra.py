@@ -16,7 +16,8 @@ _VS30_EDGES_M_S = np.union1d(np.geomspace(50, 5000, 155), CLASS_STARTS_M_S)
 # Bins share a shape if no ordinate spans more than this.
 _SPAN = 0.03
 # Each shape costs the floors about as much as 40 cells do, which limits how many are worth having.
-_CELLS_A_SHAPE, _LIMITS = 40, (48, 200)
+# But a span wider than this is always split, up to the most shapes.
+_CELLS_A_SHAPE, _FEWEST, _MOST, _WIDEST_SPAN = 40, 48, 200, 0.065
 
 
 def spectra(law: Law, source: Source, distances: Distances, sites: Sites) -> Shaking:
@@ -51,9 +52,13 @@ def _shapes(
     middles = ((np.bincount(bins, each) / counts).round(4) for each in (distance_km, vs30_m_s))
     motion = law.at(source, *middles)
     ln_shapes = motion.ln_g[:, 1:] - motion.ln_g[:, :1]
-    most = np.clip(len(bins) / _CELLS_A_SHAPE, *_LIMITS)
+    worthwhile = max(len(bins) / _CELLS_A_SHAPE, _FEWEST)
+
+    def enough(count: int, span: float) -> bool:
+        return count >= _MOST or (count >= worthwhile and span <= _WIDEST_SPAN)
+
     # Neighbouring periods move together, so some 25 of them tell shapes apart.
-    _, group = group_shapes(ln_shapes[:, :: -(ln_shapes.shape[1] // 30 + 1)], _SPAN, most)
+    _, group = group_shapes(ln_shapes[:, :: -(ln_shapes.shape[1] // 30 + 1)], _SPAN, enough)
     sums = np.column_stack([np.bincount(group, each * counts) for each in ln_shapes.T])
     means = sums / np.bincount(group, counts)[:, None]
     return unit_spectra(motion.periods_s[1:], means), group[bins]
