@@ -44,7 +44,7 @@ def keep_freed_memory() -> None:
 def small_pages() -> Iterator[None]:
     """NumPy asks Linux for huge pages, which some virtual machines supply at only 100 MB a second.
 
-    Elsewhere small ones cost a few per cent. See PR_SET_THP_DISABLE in prctl(2).
+    See PR_SET_THP_DISABLE in prctl(2).
     """
     if sys.platform != "linux":
         yield

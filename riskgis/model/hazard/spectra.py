@@ -15,9 +15,10 @@ _DISTANCE_STEP = 0.02
 _VS30_EDGES_M_S = np.union1d(np.geomspace(50, 5000, 155), CLASS_STARTS_M_S)
 # Bins share a shape if no ordinate spans more than this.
 _SPAN = 0.03
-# Each shape costs the floors about as much as 60 cells do, which limits how many are worth having.
-# But a span wider than this is always split, up to the most shapes.
-_CELLS_A_SHAPE, _FEWEST, _MOST, _WIDEST_SPAN = 60, 32, 200, 0.065
+# Each shape needs a floor analysis, so a small grid stops at fewer. These are chosen for speed.
+_CELLS_A_SHAPE, _FEWEST, _MOST = 60, 32, 200
+# Whatever the grid's size, a span wider than this is split, up to the most shapes.
+_WIDEST_SPAN = 0.065
 
 
 def spectra(law: Law, source: Source, distances: Distances, sites: Sites) -> Shaking:
