@@ -55,6 +55,7 @@ def read_cells(
     number = lattice.number_at(x, y)
     moved_m = np.hypot(*(lattice.centres_m(number) - np.array([x, y])))
     _check_spacing(table, lattice, number, fraction, moved_m, notes)
+    _point_out_a_copy(table, number, notes)
 
     land_m2 = fraction * size_m**2
     field = area.district_field or ("district" if table.has("district") else None)
@@ -160,12 +161,6 @@ def _check_spacing(
             "If not, set area.cell_size_m to the table's spacing or, where its cells were laid out "
             "in a projected CRS, give easting and northing with area.crs."
         )
-    first_of: dict[tuple[str, ...], int] = {}
-    for row in np.flatnonzero(np.bincount(cell)[cell] > 1).tolist():
-        if (earlier := first_of.setdefault(tuple(table.row(row).values()), row)) < row:
-            said = f"{table.place(row)} repeats {table.place(earlier)}, and counts a second time."
-            notes.append(Vital(f"{said} Remove it if it is a copy, and look for others."))
-            break
     east = numbers[numbers % lattice.columns < lattice.columns - 1] + 1
     if len(numbers) > 1 and not np.isin(np.append(east, numbers + lattice.columns), numbers).any():
         notes.append(
@@ -177,3 +172,14 @@ def _check_spacing(
             f"{table.path.name}: cell centres move by up to {moved_m.max():.0f} m to fit a square "
             "lattice."
         )
+
+
+def _point_out_a_copy(table: Table, number: Index, notes: list[str]) -> None:
+    """A copy of a row with half a cell's land, or less, does not overfill the cell."""
+    _, cell, sharing = np.unique(number, return_inverse=True, return_counts=True)
+    first_of: dict[tuple[str, ...], int] = {}
+    for row in np.flatnonzero(sharing[cell] > 1).tolist():
+        if (earlier := first_of.setdefault(tuple(table.row(row).values()), row)) < row:
+            said = f"{table.place(row)} repeats {table.place(earlier)}, and counts a second time."
+            notes.append(Vital(f"{said} Remove it if it is a copy, and look for others."))
+            return
